@@ -1,0 +1,93 @@
+"""What the benchmarks share. asv collects no class whose name starts with an underscore."""
+
+import contextlib
+import re
+import tempfile
+from pathlib import Path
+
+import nogood
+
+
+@contextlib.contextmanager
+def skipped_if_absent():
+    """Skip a benchmark at a commit that lacks its solver, family or format."""
+    try:
+        yield
+    except nogood.InputError as error:
+        if not re.search(r"unknown \w+ |problems, and this is a", str(error)):
+            raise
+        raise NotImplementedError(str(error)) from error
+
+
+class _Scenario:
+    """Instances of one family, over the sizes in `params`. Each set-up warms the kernels."""
+
+    param_names = ["n"]
+    timeout = 300  # leaves room for compiling
+    family = ""
+    instance = {}
+
+    def generate(self, n):
+        with skipped_if_absent():
+            return nogood.generate(self.family, n=n, seed=1, **self.instance)
+
+
+class _Solve(_Scenario):
+    """A solver's time, memory and main counter, which is exact and better when lower."""
+
+    solver = ""
+    parameters = {}
+    counter = ""
+
+    def setup(self, n):
+        self.problem = self.generate(n)
+        with skipped_if_absent():
+            self.result = self.solve()
+
+    def solve(self):
+        return nogood.solve(self.problem, self.solver, seed=1, **self.parameters)
+
+    def time_solve(self, n):
+        self.solve()
+
+    def peakmem_solve(self, n):
+        self.solve()
+
+    def track_counter(self, n):
+        return self.result.counters[self.counter]
+
+    track_counter.unit = "count"
+
+
+class _Generate(_Scenario):
+    def setup(self, n):
+        self.generate(n)
+
+    def time_generate(self, n):
+        self.generate(n)
+
+    def peakmem_generate(self, n):
+        self.generate(n)
+
+
+class _Read(_Scenario):
+    """A reader, on a generated instance. A format without a writer overrides `write`."""
+
+    format = ""
+
+    def setup(self, n):
+        self.folder = tempfile.TemporaryDirectory()
+        self.path = Path(self.folder.name) / f"instance.{self.format}"
+        with skipped_if_absent():
+            self.write(self.generate(n))
+            self.time_read(n)
+
+    def teardown(self, n):
+        if hasattr(self, "folder"):
+            self.folder.cleanup()
+
+    def write(self, problem):
+        nogood.write(problem, self.path, format=self.format)
+
+    def time_read(self, n):
+        nogood.read(self.path, format=self.format)

@@ -1,0 +1,42 @@
+"""Each solver against its fastest peer, side by side in one process: `make race`.
+
+Every module here has a generator `races()`, which yields Race and Figure rows.
+"""
+
+from typing import NamedTuple
+
+import nogood
+from nogood.clock import cpu_seconds
+
+
+class Race(NamedTuple):
+    instances: str
+    solver: str
+    seconds: float
+    peer: str
+    peer_seconds: float
+    answers: str  # how good each side's answers were
+
+
+class Figure(NamedTuple):
+    """A measurement that has no opponent, such as time or memory at a large size."""
+
+    what: str
+    measured: str
+
+
+def timed(function, *arguments, **keywords):
+    """Give the CPU seconds of a call, without compilation, and what it returned."""
+    start = cpu_seconds()
+    returned = function(*arguments, **keywords)
+    return cpu_seconds() - start, returned
+
+
+def solve_all(problems, solver, seeds=1, **parameters):
+    """Give the total CPU seconds of a solver's runs on some problems, and the results."""
+    results = [
+        nogood.solve(problem, solver, seed=seed, **parameters)
+        for problem in problems
+        for seed in range(seeds)
+    ]
+    return sum(result.seconds for result in results), results

@@ -1,0 +1,40 @@
+"""Print the tables of docs/performance.md: `python -m asv_bench.races [MODULE]...`."""
+
+import importlib
+import pkgutil
+import sys
+
+from asv_bench import races
+
+
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def outcome(race):
+    ratio = race.peer_seconds / race.seconds
+    factor = max(ratio, 1 / ratio)
+    shown = f"{factor:,.0f}×" if factor >= 10 else f"{factor:.1f}×"
+    return f"{shown} faster" if ratio >= 1 else f"**{shown} slower**"
+
+
+def show(name):
+    print(
+        f"### {name}\n\n| Instances | Ours | CPU | Peer | CPU | Ours is | Answers |\n{'|---' * 7}|"
+    )
+    figures = []
+    for row in importlib.import_module(f"asv_bench.races.{name}").races():
+        if isinstance(row, races.Figure):
+            figures.append(f"| {row.what} | {row.measured} |")
+        else:
+            ours, theirs = duration(row.seconds), duration(row.peer_seconds)
+            cells = row.instances, row.solver, ours, row.peer, theirs, outcome(row), row.answers
+            print(f"| {' | '.join(cells)} |", flush=True)
+    if figures:
+        print("\n| Measurement | Result |\n|---|---|", *figures, sep="\n")
+    print()
+
+
+modules = [module.name for module in pkgutil.iter_modules(races.__path__)]
+for name in sys.argv[1:] or [name for name in modules if not name.startswith("_")]:
+    show(name)

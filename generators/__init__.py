@@ -1,0 +1,56 @@
+"""The instance families, and `generate`, which draws one instance.
+
+A family is a function `(seed, *, n, parameters...) -> Problem`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from nogood import registry
+from nogood.errors import InputError, at, brief
+from nogood.parameters import Seed, check
+from nogood.problems import Problem
+from nogood.registry import Entry
+
+ENTRY_POINTS = "nogood.families"
+
+# By the kind of problem that they make.
+FAMILIES = {
+    "csp": {
+        "coloring": "nogood.generators.coloring:coloring",
+        "3sat": "nogood.generators.formulas:three_sat",
+        "3onesat": "nogood.generators.formulas:three_one_sat",
+    },
+}
+
+Family = str | Callable[..., Problem]
+
+
+def find(family: Family) -> Entry:
+    ours = {name: target for table in FAMILIES.values() for name, target in table.items()}
+    if isinstance(family, str) and family in ours:
+        return registry.built_in(family, ours[family])
+    return registry.plug_in("family", family, ENTRY_POINTS, ours)
+
+
+def generate(family: Family, *, seed: int = 0, **parameters: Any) -> Problem:
+    """Draw an instance. The same seed and parameters always give the same one.
+
+    Args:
+        family: A name from `nogood list`, "module:function" or a function.
+        parameters: The family's own. Each has the size `n`.
+    """
+    entry = find(family)
+    return draw_instance(entry, check("seed", Seed, seed), entry.bind(parameters))
+
+
+def draw_instance(entry: Entry, seed: int, values: Mapping[str, Any]) -> Problem:
+    """Call a family with parameters that are checked already."""
+    with at(entry.name):
+        try:
+            problem = entry.function(seed, **values)
+        except MemoryError as error:
+            raise InputError(f"the instance is too large: it needs {error}") from None
+        if not isinstance(problem, Problem):
+            raise InputError(f"it returned {brief(problem)}, not a problem")
+    return problem

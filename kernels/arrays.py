@@ -1,0 +1,106 @@
+"""The shapes of kernel data: integer arrays, tables of records, and ragged rows.
+
+Ragged data is a pair of arrays: row i is `values[offsets[i]:offsets[i + 1]]`.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Protocol, TypeVar, get_args, overload
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
+from numpy.typing import NDArray
+
+from nogood.kernels.jit import helper
+
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+Int = Annotated[int, np.int32]
+Long = Annotated[int, np.int64]
+Float = Annotated[float, np.float64]
+
+NONE = -1  # no such index; also the end of a chain
+
+
+class Record:
+    """Declares a struct: a subclass's fields, each an Int, Long or Float, become its `dtype`.
+
+    Kernels get a record by reference, so they can assign to its fields.
+    """
+
+    dtype: ClassVar[np.dtype[np.void]]
+
+    def __init_subclass__(cls) -> None:
+        fields = [(name, get_args(hint)[1]) for name, hint in cls.__annotations__.items()]
+        cls.dtype = np.dtype((np.record, fields), align=True)
+
+
+Item = TypeVar("Item", bound=Record, covariant=True)
+
+
+class Table(Protocol[Item]):
+    """An array of records. An index gives a record, and a field's name gives its column."""
+
+    @overload
+    def __getitem__(self, index: int, /) -> Item: ...
+    @overload
+    def __getitem__(self, field: str, /) -> NDArray[Any]: ...
+    def __len__(self) -> int: ...
+
+
+def _span(_typing: Any, values: Any, start: Any, stop: Any) -> Any:
+    """Compile `values[start:stop]` without the clamping that Python's slices call for."""
+    if not (isinstance(values, types.Array) and values.ndim == 1 and values.layout == "C"):
+        return None
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        whole = context.make_array(values)(context, builder, arguments[0])
+        first, end = arguments[1:]
+        if context.enable_boundscheck:
+            one = first.type(1)
+            cgutils.do_boundscheck(context, builder, end, builder.add(whole.nitems, one))
+            cgutils.do_boundscheck(context, builder, first, builder.add(end, one))
+        part = context.make_array(values)(context, builder)
+        data, shape = builder.gep(whole.data, [first]), [builder.sub(end, first)]
+        populate_array(part, data, shape, whole.strides, whole.itemsize, meminfo=None)
+        return part._getvalue()
+
+    return values(values, types.intp, types.intp), build
+
+
+def _row(typing: Any, offsets: Any, values: Any, index: Any) -> Any:
+    """Compile `values[offsets[index]:offsets[index + 1]]`. A helper may not return a view."""
+    span_signature, build_span = _span(typing, values, types.intp, types.intp)
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        bounds = context.make_array(offsets)(context, builder, arguments[0])
+        places = [arguments[2], builder.add(arguments[2], arguments[2].type(1))]
+        if context.enable_boundscheck:
+            for place in places:
+                cgutils.do_boundscheck(context, builder, place, bounds.nitems)
+        ends = [builder.load(builder.gep(bounds.data, [place])) for place in places]
+        ends = [context.cast(builder, end, offsets.dtype, types.intp) for end in ends]
+        return build_span(context, builder, span_signature, [arguments[1], *ends])
+
+    return values(offsets, values, types.intp), build
+
+
+span: Callable[[Any, int, int], Any] = intrinsic(_span)
+row: Callable[[Any, Any, int], Any] = intrinsic(_row)
+
+
+@helper
+def invert(offsets: Longs, values: Ints, inverse_offsets: Longs, inverse_values: Ints) -> None:
+    """List for each value the rows that hold it, in rising order. `inverse_offsets` starts at 0."""
+    for value in values:
+        inverse_offsets[value] += 1
+    for value in range(1, len(inverse_offsets)):
+        inverse_offsets[value] += inverse_offsets[value - 1]
+    for index in range(len(offsets) - 2, -1, -1):
+        for value in row(offsets, values, index):
+            inverse_offsets[value] -= 1
+            inverse_values[inverse_offsets[value]] = index

@@ -1,0 +1,81 @@
+"""The disk cache for compiled kernels.
+
+Numba's own cache goes stale when a callee in another file changes, ignores the bounds-checking
+flag, and fails on a damaged file or an unwritable folder. This one names its folder by a hash of
+all kernel source and keeps one checksummed file per kernel and signature, so that processes which
+compile at the same time share no index to race on.
+"""
+
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+@functools.cache
+def source_hash() -> str:
+    """Hash the source of every kernel."""
+    root = Path(__file__).parent
+    digest = hashlib.sha256()
+    for path in sorted(root.rglob("*.py")):
+        digest.update(path.relative_to(root).as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def cache_folder() -> Path:
+    """Name the folder for this source, these library versions and these compiler flags."""
+    root = os.environ.get("NOGOOD_CACHE_DIR") or platformdirs.user_cache_dir("nogood")
+    checks = "checked" if numba.config.BOUNDSCHECK else "unchecked"
+    tools = f"{sys.implementation.cache_tag}-numba{numba.__version__}-numpy{np.__version__}"
+    return Path(root) / f"{source_hash()}-{tools}-O{int(numba.config.OPT)}-{checks}"
+
+
+@functools.cache
+def _announce_compilation() -> None:
+    logging.getLogger("nogood").warning("compiling kernels; later runs load them from the cache")
+
+
+class KernelCache:
+    """Stands in for a Numba dispatcher's cache. Any trouble with the disk is only a miss."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self.cache_path = cache_folder()
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        with contextlib.suppress(OSError):
+            stored = self._path(signature, context.codegen()).read_bytes()
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(payload).digest() == checksum:
+                return CompileResult._rebuild(context, *pickle.loads(payload))
+        _announce_compilation()
+        return None
+
+    def save_overload(self, signature: object, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
+            return
+        path = self._path(signature, compiled.codegen)
+        payload = dumps(compiled._reduce())
+        draft = path.with_suffix(f".{os.getpid()}.tmp")
+        with contextlib.suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+            draft.replace(path)
+
+    def _path(self, signature: object, codegen: Any) -> Path:
+        key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()
+        return self.cache_path / f"{self._name}-{key[:16]}.kernel"

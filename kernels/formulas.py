@@ -1,0 +1,85 @@
+"""Drawing formulas of three-literal clauses that a hidden assignment satisfies.
+
+Here the hidden assignment makes every even literal true: variable v has the true literal 2v and
+the false one 2v + 1. The caller disguises that with a random order and random signs.
+"""
+
+from typing import NamedTuple
+
+from nogood.kernels.arrays import NONE, Ints, Long, Longs, Record
+from nogood.kernels.jit import DONE, PAUSED, helper, kernel
+from nogood.kernels.random import Stream, below
+from nogood.kernels.sets import RowSet, add_row, find_row
+
+QUOTA_UNIT = 1000  # the weight of one occurrence
+LEAST_WEIGHT = QUOTA_UNIT // 20
+PATIENCE = 1000  # rejections in a row after which quotas give way to uniform draws
+
+
+class Progress(Record):
+    clauses: Long  # how many are wanted
+    rejections: Long
+
+
+class State(NamedTuple):
+    stream: Stream
+    now: Progress
+    formula: RowSet  # with room for all clauses
+    clause: Ints  # 3
+    quotas: Longs  # per literal: what is left of its quota
+    weights: Longs  # a binary tree of sums with its root at 1; the second half holds the leaves
+
+
+@kernel
+def advance(s: State, budget: int) -> int:
+    """Draw clauses in proportion to their literals' remaining quotas."""
+    now = s.now
+    for _ in range(budget // 64):
+        if s.formula.size.used == now.clauses:
+            return DONE
+        # When nearly every clause is taken, the last ones may hold only literals of tiny weight.
+        by_quota = now.rejections < PATIENCE
+        for place in range(3):
+            s.clause[place] = draw_by_weight(s) if by_quota else below(s.stream, len(s.quotas))
+        if not add_clause(s.formula, s.clause):
+            now.rejections += 1
+        elif by_quota:
+            now.rejections = 0
+            for literal in s.clause:
+                spend_quota(s, literal)
+    return PAUSED
+
+
+@helper
+def add_clause(formula: RowSet, clause: Ints) -> bool:
+    """Sort a clause, and add it unless it repeats a variable, is false or is already there."""
+    a, b, c = clause[0], clause[1], clause[2]
+    low, high = min(a, b, c), max(a, b, c)
+    middle = a + b + c - low - high
+    clause[0], clause[1], clause[2] = low, middle, high
+    if middle >> 1 == low >> 1 or middle >> 1 == high >> 1 or a & b & c & 1:
+        return False
+    if find_row(formula, clause) != NONE:
+        return False
+    add_row(formula, clause)
+    return True
+
+
+@helper
+def draw_by_weight(s: State) -> int:
+    leaves = len(s.weights) // 2
+    node, rest = 1, below(s.stream, s.weights[1])
+    while node < leaves:
+        left = s.weights[2 * node]
+        node, rest = 2 * node + (rest >= left), rest - left * (rest >= left)
+    return node - leaves
+
+
+@helper
+def spend_quota(s: State, literal: int) -> None:
+    s.quotas[literal] -= QUOTA_UNIT
+    node = len(s.weights) // 2 + literal
+    loss = s.weights[node] - max(s.quotas[literal], LEAST_WEIGHT)
+    while node:
+        s.weights[node] -= loss
+        node >>= 1

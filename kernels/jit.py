@@ -1,0 +1,35 @@
+"""The decorators that compile kernels, and the signals that kernels return."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from nogood.kernels.cache import KernelCache
+
+# A resumable kernel takes its state and a work budget, and returns one of these.
+PAUSED = 0  # the budget is spent: call again
+FULL = 1  # a buffer is out of room: enlarge it and call again
+DONE = 2  # the job is finished, and the state holds the answer
+REFUTED = 3  # the problem is proved to have no solution
+GAVE_UP = 4  # a limit ended the search
+
+# Reference counting costs up to a microsecond a call where a helper takes many arrays and
+# branches. `_nrt=False` turns it off, and with it allocation, slice assignment and sorting.
+# The option is private to Numba, so a test checks that it still has this effect.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk with all that it calls."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into the kernels that call it. Python cannot call the compiled form."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))

@@ -1,0 +1,145 @@
+"""Hash sets with open addressing: one of integer pairs, one of integer rows.
+
+Tables have a power-of-two length and are kept at most half full. Callers check for room before
+they add, and `nogood.buffers` makes and enlarges the sets.
+"""
+
+from typing import NamedTuple
+
+from nogood.kernels.arrays import NONE, Ints, Long, Longs, Record, Table, row
+from nogood.kernels.jit import helper, kernel
+from nogood.kernels.random import draw
+
+_SPREAD = 0x2545F4914F6CDD1D  # an odd multiplier that scatters neighboring keys
+
+
+class Size(Record):
+    used: Long  # blocks or rows
+    wanted: Long  # what the last check for room asked for: blocks, or values in all rows
+
+
+class Block(Record):
+    """The pairs (first, 64 word + bit) for every bit in `members`. With none the slot is free."""
+
+    key: Long  # first << 32 | word
+    members: Long
+
+
+class PairSet(NamedTuple):
+    """A sparse bit matrix: its memory follows the pairs held, not the range of their members."""
+
+    size: Size
+    blocks: Table[Block]
+
+
+class RowSet(NamedTuple):
+    """Ragged rows, numbered in the order in which they came, and found by their content."""
+
+    size: Size
+    offsets: Longs
+    values: Ints
+    slots: Longs  # hash << 32 | row + 1; 0 when free
+
+
+@helper
+def has_room_for_blocks(pairs: PairSet, extra: int) -> bool:
+    pairs.size.wanted = pairs.size.used + extra
+    return 2 * pairs.size.wanted <= len(pairs.blocks)
+
+
+@helper
+def add_pairs(pairs: PairSet, first: int, word: int, members: int) -> int:
+    """Add (first, 64 word + bit) for every bit in `members`. Return the bits that were new."""
+    key, last = first << 32 | word, len(pairs.blocks) - 1
+    slot = (key * _SPREAD >> 32) & last
+    while pairs.blocks[slot].members and pairs.blocks[slot].key != key:
+        slot = (slot + 1) & last
+    block = pairs.blocks[slot]
+    new = members & ~block.members
+    if new:
+        pairs.size.used += block.members == 0
+        block.key = key
+        block.members |= new
+    return new
+
+
+@helper
+def add_pair(pairs: PairSet, first: int, second: int) -> bool:
+    """Add one pair, and tell whether it was new."""
+    return add_pairs(pairs, first, second >> 6, 1 << (second & 63)) != 0
+
+
+@kernel
+def copy_pairs(source: PairSet, target: PairSet) -> None:
+    for slot in range(len(source.blocks)):
+        block = source.blocks[slot]
+        if block.members:
+            add_pairs(target, block.key >> 32, block.key & 0xFFFFFFFF, block.members)
+
+
+@helper
+def has_room_for_row(rows: RowSet, length: int) -> bool:
+    rows.size.wanted = rows.offsets[rows.size.used] + length
+    return rows.size.used + 1 < len(rows.offsets) and rows.size.wanted <= len(rows.values)
+
+
+@helper
+def find_row(rows: RowSet, values: Ints) -> int:
+    """Give the number of a row with these values in this order, or NONE."""
+    digest, last = _hash(values), len(rows.slots) - 1
+    slot = digest & last
+    while rows.slots[slot]:
+        index: int = (rows.slots[slot] & 0xFFFFFFFF) - 1
+        if rows.slots[slot] >> 32 == digest and _equal(
+            row(rows.offsets, rows.values, index), values
+        ):
+            return index
+        slot = (slot + 1) & last
+    return NONE
+
+
+@helper
+def add_row(rows: RowSet, values: Ints) -> int:
+    """Append a row, whether or not an equal one is there, and give its number."""
+    index = rows.size.used
+    rows.size.used += 1
+    rows.offsets[index + 1] = rows.offsets[index] + len(values)
+    stored = row(rows.offsets, rows.values, index)
+    for position in range(len(values)):
+        stored[position] = values[position]
+    _place(rows.slots, _hash(values) << 32 | index + 1)
+    return index
+
+
+@kernel
+def copy_slots(source: Longs, target: Longs) -> None:
+    for entry in source:
+        if entry:
+            _place(target, entry)
+
+
+@helper
+def _place(slots: Longs, entry: int) -> None:
+    last = len(slots) - 1
+    slot = (entry >> 32) & last
+    while slots[slot]:
+        slot = (slot + 1) & last
+    slots[slot] = entry
+
+
+@helper
+def _hash(values: Ints) -> int:
+    total = 0
+    for value in values:
+        total = total * _SPREAD + value + 1
+    return draw(0, total) >> 32
+
+
+@helper
+def _equal(first: Ints, second: Ints) -> bool:
+    if len(first) != len(second):
+        return False
+    difference = 0
+    for position in range(len(first)):
+        difference |= first[position] ^ second[position]
+    return difference == 0

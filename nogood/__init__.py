@@ -1,0 +1,64 @@
+"""Published constraint search methods as fast kernels, and the tools to study them.
+
+The names in `__all__` are the public interface. Each loads on first use, since Numba and pandas
+take longer to import than most commands take to run.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nogood.driver import Run
+    from nogood.errors import InputError, InputWarning, WrongAnswerError
+    from nogood.formats import read, write
+    from nogood.generators import generate
+    from nogood.problems import Problem, Verdict, verify
+    from nogood.problems.csp import CSP
+    from nogood.result import Answer, Result
+    from nogood.solvers import solve
+    from nogood.studies import load_runs, run_study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CSP",
+    "Answer",
+    "InputError",
+    "InputWarning",
+    "Problem",
+    "Result",
+    "Run",
+    "Verdict",
+    "WrongAnswerError",
+    "generate",
+    "load_runs",
+    "read",
+    "run_study",
+    "solve",
+    "verify",
+    "write",
+]
+
+_HOMES = {
+    "driver": ["Run"],
+    "errors": ["InputError", "InputWarning", "WrongAnswerError"],
+    "formats": ["read", "write"],
+    "generators": ["generate"],
+    "problems": ["Problem", "Verdict", "verify"],
+    "problems.csp": ["CSP"],
+    "result": ["Answer", "Result"],
+    "solvers": ["solve"],
+    "studies": ["load_runs", "run_study"],
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            value = globals()[name] = getattr(importlib.import_module(f"nogood.{home}"), name)
+            return value
+    raise AttributeError(f"module 'nogood' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

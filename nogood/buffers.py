@@ -1,0 +1,64 @@
+"""Making, reading and enlarging the structures that kernels share."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+from nogood.driver import Run
+from nogood.kernels.arrays import Record
+from nogood.kernels.random import Stream, key_for
+from nogood.kernels.sets import Block, PairSet, RowSet, Size, copy_pairs, copy_slots
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+def record(kind: type[AnyRecord], **values: float) -> AnyRecord:
+    """Make one record, zero in the fields not given."""
+    made: Any = np.zeros(1, kind.dtype)[0]
+    for name, value in values.items():
+        np.void.__setitem__(made, name, value)
+    result: AnyRecord = made
+    return result
+
+
+def fields_of(source: Any) -> dict[str, Any]:
+    """Read a record into Python numbers."""
+    return dict(zip(source.dtype.names, source.item(), strict=True))
+
+
+def stream(seed: int, purpose: str) -> Stream:
+    return record(Stream, key=key_for(seed, purpose))
+
+
+def _table_length(entries: int) -> int:
+    """Give the least power of two that leaves a hash table at most half full."""
+    return 1 << (2 * max(int(entries), 1) - 1).bit_length()
+
+
+def pair_set(run: Run, blocks: int) -> PairSet:
+    return PairSet(record(Size), run.zeros(_table_length(blocks), Block))
+
+
+def roomier_pair_set(run: Run, pairs: PairSet) -> PairSet:
+    """Give a set with the room that the kernel last asked for."""
+    if 2 * pairs.size.wanted <= len(pairs.blocks):
+        return pairs
+    larger = pair_set(run, pairs.size.wanted)
+    copy_pairs(pairs, larger)
+    run.release(pairs.blocks)
+    return larger
+
+
+def row_set(run: Run, rows: int, values: int) -> RowSet:
+    offsets, slots = run.zeros(rows + 1, np.int64), run.zeros(_table_length(rows), np.int64)
+    return RowSet(record(Size), offsets, run.zeros(values, np.int32), slots)
+
+
+def roomier_row_set(run: Run, rows: RowSet) -> RowSet:
+    """Give a set with room for one more row, of the length that the kernel last asked for."""
+    offsets, slots = run.enlarged(rows.offsets, rows.size.used + 2), rows.slots
+    if (length := _table_length(len(offsets) - 1)) > len(slots):
+        slots = run.zeros(length, np.int64)
+        copy_slots(rows.slots, slots)
+        run.release(rows.slots)
+    return RowSet(rows.size, offsets, run.enlarged(rows.values, rows.size.wanted), slots)

@@ -1,0 +1,121 @@
+"""One run of a solver: its seed, its limits, its buffers, and the loop that drives its kernel."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+import psutil
+
+from nogood.clock import cpu_seconds
+from nogood.kernels.arrays import Record
+from nogood.kernels.jit import FULL, GAVE_UP, PAUSED
+
+# A unit of work is about one array element visited, so a call lasts some milliseconds.
+WORK_PER_CALL = 1_000_000
+MEGABYTE = 2**20
+
+State = TypeVar("State")
+Array = TypeVar("Array")
+
+
+@functools.cache
+def default_memory_limit() -> float:
+    """A quarter of the machine's memory, in MB."""
+    return psutil.virtual_memory().total / 4 / MEGABYTE
+
+
+class Run:
+    """What a solver gets beside its problem.
+
+    Attributes:
+        seed: The source of all its randomness.
+        time_limit: CPU seconds, or None.
+        memory_limit: MB, for the buffers that it gets from this object.
+        stop: "time_limit" or "memory_limit" once that limit has struck.
+    """
+
+    def __init__(
+        self,
+        seed: int = 0,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        *,
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
+        self.seed = seed
+        self.time_limit = time_limit
+        self.memory_limit = default_memory_limit() if memory_limit is None else memory_limit
+        self.stop: str | None = None
+        self._progress = progress
+        self._bytes = 0
+        self._started = cpu_seconds()
+
+    @property
+    def seconds(self) -> float:
+        """CPU time so far, without compilation."""
+        return cpu_seconds() - self._started
+
+    def expired(self) -> bool:
+        """Tell whether a limit has struck. A solver that loops in Python asks this often."""
+        seconds = self.seconds
+        if self._progress:
+            self._progress(seconds)
+        if self.stop is None and self.time_limit is not None and seconds >= self.time_limit:
+            self.stop = "time_limit"
+        return self.stop is not None
+
+    def drive(
+        self,
+        kernel: Callable[[State, int], int],
+        state: State,
+        grow: Callable[[State, "Run"], State] | None = None,
+    ) -> tuple[State, int]:
+        """Call a resumable kernel until it ends or a limit strikes; give its state and signal.
+
+        Between calls Python sees Ctrl-C. When the kernel is FULL, `grow` gives a roomier state.
+        A time or memory limit gives GAVE_UP, with the state as the kernel last left it.
+        """
+        while (signal := kernel(state, WORK_PER_CALL)) in (PAUSED, FULL):
+            if self.expired():
+                return state, GAVE_UP
+            if signal == FULL:
+                assert grow is not None, "a kernel that can be FULL needs a way to grow"
+                try:
+                    state = grow(state, self)
+                except MemoryError:
+                    self.stop = "memory_limit"
+                    return state, GAVE_UP
+        return state, signal
+
+    def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Any:
+        """Allocate an array of a NumPy type or of a Record. Past the limit, raise MemoryError."""
+        dtype = dtype.dtype if Record in getattr(dtype, "__bases__", ()) else np.dtype(dtype)
+        count = int(np.prod(shape, dtype=object)) if isinstance(shape, tuple) else int(shape)
+        self._bytes += count * dtype.itemsize
+        if self._bytes > self.memory_limit * MEGABYTE:
+            self._bytes -= count * dtype.itemsize
+            raise MemoryError(f"more than {self.memory_limit:g} MB of buffers")
+        return np.zeros(shape, dtype)
+
+    def full(self, shape: int | tuple[int, ...], value: float, dtype: Any) -> Any:
+        """Like `zeros`, but filled with a value."""
+        array = self.zeros(shape, dtype)
+        array.fill(value)
+        return array
+
+    def enlarged(self, array: Array, length: int) -> Array:
+        """Give the array itself if it is so long, and else a zero-padded copy at least twice its
+        length, which takes its place in the memory account."""
+        old: Any = array
+        if length <= len(old):
+            return array
+        new = self.zeros((max(length, 2 * len(old)), *old.shape[1:]), old.dtype)
+        new.view(np.uint8)[: len(old.view(np.uint8))] = old.view(np.uint8)  # records copy slowly
+        self.release(old)
+        result: Array = new
+        return result
+
+    def release(self, array: Any) -> None:
+        """Take a buffer that is no longer used off the memory account."""
+        self._bytes -= array.nbytes

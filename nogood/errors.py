@@ -1,0 +1,65 @@
+"""What can go wrong, and how it is worded."""
+
+import contextlib
+import difflib
+import importlib
+import reprlib
+import warnings
+from collections.abc import Iterable, Iterator
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause, on one line."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but may not mean what its author intended."""
+
+
+class WrongAnswerError(RuntimeError):
+    """A solver's answer failed its check. That is a fault in the solver, never in the input."""
+
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 60
+
+
+def brief(value: object) -> str:
+    """Quote a user's value on one short line."""
+    return _BRIEF.repr(value)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """Make the error for a name that is not known, with the nearest one or else the choices."""
+    choices = list(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(str(name).lower(), by_lower_case, n=1):
+        hint = f"; did you mean {by_lower_case[nearest[0]]!r}?"
+    else:
+        hint = f"; choose from {', '.join(choices)}" if 0 < len(choices) <= 25 else ""
+    return InputError(f"unknown {what} {brief(name)}{hint}")
+
+
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put a place in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or name the extra that brings it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"{error.name} is not installed; it comes with the extra {extra!r}: "
+            f'run pip install ".[{extra}]" in a clone of nogood'
+        ) from None

@@ -1,0 +1,94 @@
+"""Reading and writing problems.
+
+A reader is a function `(source, *, options...) -> Problem`, and a writer `(problem) -> str`.
+A writer raises InputError for a problem that would not read back equal.
+"""
+
+import contextlib
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from nogood import registry
+from nogood.errors import InputError, at, unknown
+from nogood.formats.files import PathLike, Source, as_path, extension, save
+from nogood.problems import Problem, check_problem
+from nogood.registry import Entry
+
+
+class Format(NamedTuple):
+    extensions: tuple[str, ...]
+    reader: str
+    writer: str | None = None
+
+
+# `nogood generate` writes the first format that can hold a problem, so JSON comes last.
+FORMATS = {
+    "cnf": Format((".cnf", ".dimacs"), "cnf:read_cnf", "cnf:write_cnf"),
+    "col": Format((".col",), "col:read_col", "col:write_col"),
+    "json": Format((".json",), "json_form:read_json", "json_form:write_json"),
+}
+
+
+def format_of(name: str, format: str | None) -> str:
+    """Give the format that is asked for, or else the one that a file's name implies."""
+    if format is not None:
+        if not isinstance(format, str) or format.lower() not in FORMATS:
+            raise unknown("format", format, FORMATS)
+        return format.lower()
+    for candidate, spec in FORMATS.items():
+        if extension(name) in spec.extensions:
+            return candidate
+    raise InputError(f"its name does not tell its format; give one of {', '.join(FORMATS)}")
+
+
+def reader(format: str) -> Entry:
+    return registry.built_in(f"the {format} format", f"nogood.formats.{FORMATS[format].reader}")
+
+
+def read(path: PathLike, *, format: str | None = None, **options: Any) -> Problem:
+    """Read a problem from a file, which may be compressed with gzip, bzip2 or xz.
+
+    Args:
+        format: By default, the one that the file's extension implies.
+        options: The format's own, such as `colors` for a graph. None leaves one at its default.
+    """
+    return parse(Source.open(path), format, options)
+
+
+def parse(source: Source, format: str | None, options: Mapping[str, Any]) -> Problem:
+    with at(source.name):
+        entry = reader(format_of(source.name, format))
+        given = {name: value for name, value in options.items() if value is not None}
+        problem: Problem = entry.function(source, **entry.bind(given))
+    return problem
+
+
+def write(problem: Problem, path: PathLike, *, format: str | None = None) -> None:
+    """Write a problem so that it reads back equal. A file at `path` is replaced.
+
+    Args:
+        format: By default, the one that the file's extension implies.
+    """
+    check_problem(problem)
+    name = os.fspath(as_path(path))
+    with at(name):
+        text = render(problem, format_of(name, format))
+    save(path, text)
+
+
+def render(problem: Problem, format: str) -> str:
+    writer = FORMATS[format].writer
+    if writer is None:
+        raise InputError(f"the {format} format is only read; write json instead")
+    text: str = registry.load(f"nogood.formats.{writer}")(problem)
+    return text
+
+
+def render_naturally(problem: Problem) -> tuple[str, str]:
+    """Give the first format that can hold a problem, and the problem's text in it."""
+    *special, general = FORMATS
+    for format in special:
+        with contextlib.suppress(InputError):
+            return format, render(problem, format)
+    return general, render(problem, general)

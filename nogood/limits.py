@@ -1,0 +1,15 @@
+"""The largest input that is accepted. Past these, a refusal is kinder than an exhausted machine."""
+
+from nogood.errors import InputError
+
+VARIABLES = 10_000_000
+VALUES = 50_000_000  # in all domains together
+ENTRIES = 200_000_000  # in all constraints together
+FILE_BYTES = 500_000_000  # after decompression
+RUNS = 5_000_000  # in one study
+
+
+def check_size(count: float, limit: int, what: str) -> None:
+    if count > limit:
+        shown = f"{count:,.0f}" if count < 10**30 else "so many"
+        raise InputError(f"{shown} {what} are more than the limit of {limit:,}")

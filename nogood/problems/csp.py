@@ -1,0 +1,141 @@
+"""Constraint satisfaction: finite domains, and combinations of values that are forbidden."""
+
+import functools
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nogood import limits
+from nogood.errors import InputError, at, brief
+from nogood.parameters import check_keys
+from nogood.problems import Verdict
+from nogood.problems.variables import FiniteDomainProblem, abridged, check_list, offsets_of
+
+BOOLEAN = (False, True)
+
+
+def numbered_names(count: int) -> tuple[str, ...]:
+    """Name variables as DIMACS does."""
+    limits.check_size(count, limits.VARIABLES, "variables")
+    return tuple(map(str, range(1, count + 1)))
+
+
+class CSP(FiniteDomainProblem):
+    """Find values for all variables that contain no nogood.
+
+    >>> CSP({"x": ["r", "g"], "y": ["r", "g"]}, [{"x": "r", "y": "r"}, {"x": "g", "y": "g"}])
+    <csp problem, n=2>
+
+    Attributes:
+        nogood_offsets, nogood_literals: The nogoods as ragged rows of rising literals.
+    """
+
+    kind = "csp"
+    nogood_offsets: NDArray[np.int64]
+    nogood_literals: NDArray[np.int32]
+
+    def __init__(
+        self, variables: Mapping[str, Iterable[Any]], nogoods: Iterable[Mapping[str, Any]] = ()
+    ) -> None:
+        self._declare(variables)
+        rows = []
+        for number, nogood in enumerate(check_list("nogoods", nogoods), 1):
+            with at(f"nogood {number}"):
+                rows.append(self._literals_of(nogood))
+        self._set(
+            nogood_offsets=offsets_of([len(row) for row in rows]),
+            nogood_literals=np.fromiter(itertools.chain.from_iterable(rows), np.int32),
+        )
+
+    def _literals_of(self, nogood: object) -> list[int]:
+        if not isinstance(nogood, Mapping):
+            raise InputError(f"expected a mapping of variables to values, not {brief(nogood)}")
+        pairs = ((self.variable_number(name), value) for name, value in nogood.items())
+        return sorted(self.domain_offsets[x] + self.value_index(x, value) for x, value in pairs)
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        names: tuple[str, ...],
+        domains: tuple[tuple[Any, ...], ...],
+        offsets: NDArray[Any],
+        literals: NDArray[Any],
+    ) -> Self:
+        """Build one without a check. Each row's literals must rise, one at most per variable."""
+        problem = cls.__new__(cls)
+        problem._set_variables(names, domains)
+        return problem._set(
+            nogood_offsets=offsets.astype(np.int64), nogood_literals=literals.astype(np.int32)
+        )
+
+    @classmethod
+    def _from_clauses(cls, n: int, lengths: NDArray[Any], signed: NDArray[Any]) -> Self:
+        """Build one from clauses of DIMACS literals, which must lie within ±1..n.
+
+        A repeated literal counts once, and a tautology forbids nothing.
+        """
+        names = numbered_names(n)
+        keys = np.repeat(np.arange(len(lengths)) << 32, lengths)
+        keys |= 2 * (np.abs(signed) - 1) + (signed < 0)  # the value that falsifies the literal
+        keys.sort(kind="stable")
+        tautologies = keys[1:][keys[1:] ^ keys[:-1] == 1] >> 32
+        is_kept = np.ones(len(lengths), bool)
+        is_kept[tautologies] = False
+        keys = keys[(np.diff(keys, prepend=-1) != 0) & is_kept[keys >> 32]]
+        offsets = offsets_of(np.bincount(keys >> 32, minlength=len(lengths))[is_kept])
+        return cls._from_arrays(names, (BOOLEAN,) * n, offsets, keys & 0xFFFFFFFF)
+
+    @classmethod
+    def _from_edges(cls, n: int, edges: NDArray[Any], colors: int) -> Self:
+        """Build a coloring problem from rows (a, b) of node indices, with a < b < n."""
+        check_coloring_size(n, len(edges), colors)
+        literals = edges[:, None, :] * colors + np.arange(colors)[:, None]
+        offsets = np.arange(0, literals.size + 1, 2)
+        domains = (tuple(range(colors)),) * n
+        return cls._from_arrays(numbered_names(n), domains, offsets, literals.ravel())
+
+    @property
+    def nogoods(self) -> list[dict[str, Any]]:
+        """The nogoods, in the user's names."""
+        pairs = [(name, value) for name, domain in self.variables.items() for value in domain]
+        named = [pairs[literal] for literal in self.nogood_literals.tolist()]
+        return [dict(named[a:b]) for a, b in itertools.pairwise(self.nogood_offsets.tolist())]
+
+    @functools.cached_property
+    def has_empty_nogood(self) -> bool:
+        """Whether some nogood forbids everything."""
+        return bool((self.nogood_offsets[1:] == self.nogood_offsets[:-1]).any())
+
+    def verify(self, solution: Any) -> Verdict:
+        try:
+            chosen = self.domain_offsets[:-1] + self.encode(solution)
+        except InputError as error:
+            return Verdict((str(error),))
+        is_false = np.ones(len(self.owner), np.int64)
+        is_false[chosen] = 0
+        false_before = offsets_of(is_false.take(self.nogood_literals)).take(self.nogood_offsets)
+        violated = (false_before[1:] == false_before[:-1]).nonzero()[0]
+        return Verdict(abridged((self._blame(g, solution) for g in violated), len(violated)))
+
+    def _blame(self, nogood: int, solution: Mapping[str, Any]) -> str:
+        literals = self.nogood_literals[slice(*self.nogood_offsets[nogood : nogood + 2])]
+        names = [self.names[variable] for variable in self.owner[literals]]
+        values = ", ".join(f"{name}={solution[name]}" for name in names)
+        return f"nogood {nogood + 1} forbids {values or 'everything'}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"variables": self.variables, "nogoods": self.nogoods}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        check_keys(data, required=["variables", "nogoods"])
+        return cls(**data)
+
+
+def check_coloring_size(nodes: int, edges: int, colors: int) -> None:
+    limits.check_size(nodes, limits.VARIABLES, "nodes")
+    limits.check_size(max(nodes, 1) * colors, limits.VALUES, "node colors")
+    limits.check_size(2 * edges * colors, limits.ENTRIES, "nogood entries")

@@ -1,0 +1,148 @@
+"""Named variables with finite domains, which several kinds of problem have."""
+
+import functools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nogood import limits
+from nogood.errors import InputError, at, brief, unknown
+from nogood.problems import Problem
+
+MOST_REASONS = 10
+
+
+def abridged(reasons: Iterable[str], count: int) -> tuple[str, ...]:
+    """Give the first few of `count` reasons, and say how many more there are."""
+    shown = [reason for reason, _ in zip(reasons, range(MOST_REASONS), strict=False)]
+    return (*shown, f"and {count - len(shown):,} more") if count > len(shown) else tuple(shown)
+
+
+def offsets_of(lengths: Any, dtype: Any = np.int64) -> NDArray[Any]:
+    """Give the offsets of ragged rows with these lengths."""
+    offsets = np.zeros(len(lengths) + 1, dtype)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def check_list(what: str, items: object) -> list[Any]:
+    """Refuse what only looks like a list, such as text, or has no order, such as a set."""
+    if isinstance(items, str | bytes | Mapping | set | frozenset) or not isinstance(
+        items, Iterable
+    ):
+        raise InputError(f"{what} must be a list, not {brief(items)}")
+    return list(items)
+
+
+def plain_value(value: Any) -> Any:
+    """Give a value in a form that survives JSON: lists and tuples alike become tuples."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, list | tuple):
+        return tuple(map(plain_value, value))
+    if isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    raise InputError(f"a value must be text, a finite number or a list of them, not {brief(value)}")
+
+
+class FiniteDomainProblem(Problem):
+    """A problem whose solution maps each variable's name to one value of its domain.
+
+    Attributes:
+        names: The variables, in order.
+        domains: Their values, in order.
+        domain_offsets: Literals number all values of all variables: value v of variable i is
+            literal `domain_offsets[i] + v`.
+        owner: The variable of each literal.
+    """
+
+    names: tuple[str, ...]
+    domains: tuple[tuple[Any, ...], ...]
+    domain_offsets: NDArray[np.int32]
+    owner: NDArray[np.int32]
+
+    def _declare(self, variables: Mapping[str, Iterable[Any]]) -> None:
+        """Check and take a user's variables."""
+        if not isinstance(variables, Mapping):
+            raise InputError(f"variables must map names to values, not {brief(variables)}")
+        domains, total = [], 0
+        for name, values in variables.items():
+            with at(f"variable {brief(name)}"):
+                if not isinstance(name, str):
+                    raise InputError("a name must be text")
+                if isinstance(values, Sequence):
+                    limits.check_size(total := total + len(values), limits.VALUES, "values")
+                domain = tuple(map(plain_value, check_list("its domain", values)))
+                if not domain:
+                    raise InputError("its domain is empty")
+                if len(set(domain)) < len(domain):
+                    raise InputError(f"its domain {brief(domain)} holds a value twice")
+            domains.append(domain)
+        self._set_variables(tuple(variables), tuple(domains))
+
+    def _set_variables(self, names: tuple[str, ...], domains: tuple[tuple[Any, ...], ...]) -> None:
+        sizes = np.fromiter(map(len, domains), np.int64, len(domains))
+        limits.check_size(len(names), limits.VARIABLES, "variables")
+        limits.check_size(sizes.sum(), limits.VALUES, "values")
+        owner = np.repeat(np.arange(len(names), dtype=np.int32), sizes)
+        offsets = offsets_of(sizes, np.int32)
+        self._set(names=names, domains=domains, domain_offsets=offsets, owner=owner)
+
+    @property
+    def n(self) -> int:
+        return len(self.names)
+
+    @property
+    def variables(self) -> dict[str, tuple[Any, ...]]:
+        """Each variable's domain, by name."""
+        return dict(zip(self.names, self.domains, strict=True))
+
+    @functools.cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: variable for variable, name in enumerate(self.names)}
+
+    @functools.cached_property
+    def _places(self) -> list[dict[Any, int]]:
+        """Per variable, each value's index. Variables with the very same domain share a table."""
+        distinct = {id(domain): domain for domain in self.domains}
+        tables = {key: {v: i for i, v in enumerate(domain)} for key, domain in distinct.items()}
+        return [tables[id(domain)] for domain in self.domains]
+
+    def variable_number(self, name: object) -> int:
+        if not isinstance(name, str) or name not in self._numbers:
+            raise unknown("variable", name, self.names[:1000])
+        return self._numbers[name]
+
+    def value_index(self, variable: int, value: object) -> int:
+        index = self._places[variable].get(plain_value(value))
+        if index is None:
+            raise InputError(f"{brief(value)} is not a value of {brief(self.names[variable])}")
+        return index
+
+    def encode(self, assignment: object) -> NDArray[np.int32]:
+        """Give each variable's value as an index. Raise InputError unless there is one for each."""
+        if not isinstance(assignment, Mapping):
+            raise InputError(f"expected a mapping of variables to values, not {brief(assignment)}")
+        if len(assignment) == self.n:
+            try:
+                values = map(assignment.__getitem__, self.names)
+                return np.fromiter(map(dict.__getitem__, self._places, values), np.int32, self.n)
+            except (KeyError, TypeError):
+                pass  # the slow way below finds the cause, or makes a tuple of a list
+        indices = np.full(self.n, -1, np.int32)
+        for name, value in assignment.items():
+            variable = self.variable_number(name)
+            indices[variable] = self.value_index(variable, value)
+        if missing := [self.names[variable] for variable in np.flatnonzero(indices < 0)]:
+            raise InputError(
+                f"no value for {', '.join(abridged(map(brief, missing), len(missing)))}"
+            )
+        return indices
+
+    def decode(self, indices: NDArray[Any]) -> dict[str, Any]:
+        """Undo `encode`."""
+        values = map(tuple.__getitem__, self.domains, indices.tolist())
+        return dict(zip(self.names, values, strict=True))

@@ -1,0 +1,98 @@
+"""Finding solvers, families and formats by name, ours and other people's."""
+
+import functools
+import importlib
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from nogood.errors import InputError, at, import_extra, unknown
+from nogood.parameters import Parameter, bind, parameters_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A function under a name. Its signature and docstring say all there is to know about it."""
+
+    name: str
+    function: Callable[..., Any]
+
+    @functools.cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_of(self.function)
+
+    @property
+    def target(self) -> str:
+        """Where the function is, as "module:function"."""
+        return f"{self.function.__module__}:{self.function.__qualname__}"
+
+    @property
+    def description(self) -> str:
+        """The docstring up to its `Args:`."""
+        return (inspect.getdoc(self.function) or "").partition("\nArgs:\n")[0].strip()
+
+    @property
+    def summary(self) -> str:
+        return self.description.partition("\n")[0]
+
+    def bind(self, given: Mapping[str, object]) -> dict[str, Any]:
+        """Check the given parameters, and add the defaults of the others."""
+        with at(self.name):
+            if extra := getattr(self.function, "needs", None):
+                import_extra(*extra)
+            return bind(self.parameters, given)
+
+    def unusual(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Keep the values that differ from their defaults."""
+        return {
+            key: value for key, value in values.items() if value != self.parameters[key].default
+        }
+
+
+def needs(module: str, extra: str) -> Callable[[Function], Function]:
+    """Mark a function that imports an optional module.
+
+    `Entry.bind` imports it first, so a missing extra is reported early and no run pays the import.
+    """
+
+    def mark(function: Function) -> Function:
+        function.__dict__["needs"] = (module, extra)
+        return function
+
+    return mark
+
+
+def load(target: str) -> Any:
+    """Import the object at "module:name"."""
+    module, _, name = target.partition(":")
+    return functools.reduce(getattr, name.split("."), importlib.import_module(module))
+
+
+@functools.cache
+def built_in(name: str, target: str) -> Entry:
+    return Entry(name, load(target))
+
+
+def installed(group: str) -> dict[str, str]:
+    """Give the targets of an entry point group, by name."""
+    from importlib.metadata import entry_points
+
+    return {point.name: f"{point.module}:{point.attr}" for point in entry_points(group=group)}
+
+
+def plug_in(what: str, name: object, group: str, ours: Iterable[str]) -> Entry:
+    """Find a user's function: given itself, as "module:function", or by its entry point."""
+    if callable(name):
+        return Entry(getattr(name, "__name__", what), name)
+    if not isinstance(name, str) or (":" not in name and name not in installed(group)):
+        raise unknown(what, name, dict.fromkeys([*ours, *installed(group)]))
+    try:
+        entry = built_in(name, name if ":" in name else installed(group)[name])
+        if not callable(entry.function):
+            raise TypeError("it is not a function")
+    except Exception as error:  # importing a user's module can raise anything
+        raise InputError(f"cannot load {what} {name!r}: {type(error).__name__}: {error}") from None
+    return entry

@@ -1,0 +1,57 @@
+"""What a solver claims, and what a user gets once the claim is checked."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+RESULT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a solver returns. The fields mean what they mean in a Result."""
+
+    status: Status
+    solution: Any = None
+    counters: dict[str, float] = field(default_factory=dict)
+    stop: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+    trace: dict[str, list[float]] | None = None
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of one run.
+
+    Attributes:
+        status: "optimal" (proved best), "feasible" (a checked solution), "infeasible" (proved)
+            or "unknown" (gave up).
+        solution: In the user's names, or None.
+        objective: In the user's units; None without a solution or without an objective.
+        stop: The limit that ended the run, such as "time_limit", or None.
+        seconds: CPU time, without compilation and verification.
+        counters: The solver's measures of its own effort.
+        details: Other findings, as JSON data.
+        trace: If asked for, two columns of equal length: effort, then the quality reached.
+        remarks: Sentences that a reader of the answer should see.
+        solver, parameters, seed: What it takes to repeat the run.
+    """
+
+    status: Status
+    solution: Any = field(repr=False)
+    objective: float | None
+    stop: str | None
+    seconds: float
+    counters: dict[str, float]
+    details: dict[str, Any] = field(repr=False)
+    trace: dict[str, list[float]] | None = field(repr=False)
+    remarks: tuple[str, ...]
+    solver: str
+    parameters: dict[str, Any]
+    seed: int
+
+    def to_json(self) -> dict[str, Any]:
+        """Give the fields as JSON data, with the version of that format."""
+        return {"version": RESULT_VERSION} | {f.name: getattr(self, f.name) for f in fields(self)}

@@ -1,0 +1,136 @@
+"""The solvers, and `solve`, which runs one and checks its answer.
+
+A solver is a function `(problem, run, *, parameters...) -> Answer`.
+"""
+
+import inspect
+import typing
+from collections.abc import Callable, Mapping
+from typing import Any, get_args
+
+from nogood import registry
+from nogood.driver import Run
+from nogood.errors import InputError, WrongAnswerError, brief
+from nogood.parameters import Amount, Seed, check
+from nogood.problems import KINDS, Problem, Verdict, check_problem, verify
+from nogood.registry import Entry
+from nogood.result import Answer, Result, Status
+
+ENTRY_POINTS = "nogood.solvers"
+
+# By kind of problem, the default first.
+SOLVERS = {
+    "csp": {
+        "awc": "nogood.solvers.awc:awc",
+        "breakout": "nogood.solvers.breakout:breakout",
+        "cadical": "nogood.solvers.cadical:cadical",
+    },
+}
+
+Solver = str | Callable[..., Answer]
+
+
+def variants(solver: Solver) -> dict[str, Entry]:
+    """Give the function behind a solver's name for each kind of problem that it takes."""
+    if isinstance(solver, str) and any(solver in table for table in SOLVERS.values()):
+        return {kind: find(solver, kind) for kind, table in SOLVERS.items() if solver in table}
+    ours = [name for table in SOLVERS.values() for name in table]
+    entry = registry.plug_in("solver", solver, ENTRY_POINTS, ours)
+    first = next(iter(inspect.signature(entry.function).parameters), "")
+    hint = typing.get_type_hints(entry.function).get(first)
+    named = {getattr(option, "kind", None) for option in get_args(hint) or [hint]}
+    return dict.fromkeys([kind for kind in KINDS if kind in named] or KINDS, entry)
+
+
+def find(solver: Solver | None, kind: str) -> Entry:
+    """Give a solver for a kind of problem: the one named, or else the default."""
+    table = SOLVERS[kind]
+    solver = next(iter(table)) if solver is None else solver
+    if isinstance(solver, str) and solver in table:
+        return registry.built_in(solver, table[solver])
+    found = variants(solver)
+    if kind not in found:
+        raise InputError(
+            f"{next(iter(found.values())).name} takes {' and '.join(found)} problems, "
+            f"and this is a {kind} problem; choose from {', '.join(table)}"
+        )
+    return found[kind]
+
+
+def solve(
+    problem: Problem,
+    solver: Solver | None = None,
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    **parameters: Any,
+) -> Result:
+    """Solve a problem, and verify the solution before returning it.
+
+    Args:
+        solver: A name from `nogood list`, "module:function" or a function. By default the
+            first solver of the problem's kind.
+        seed: The same seed gives the same run, unless the time limit strikes.
+        time_limit: CPU seconds. Reaching a limit is an outcome, named in the result's `stop`.
+        memory_limit: MB for the solver's buffers; by default a quarter of the machine's memory.
+        parameters: The solver's own.
+    """
+    check_problem(problem)
+    entry = find(solver, problem.kind)
+    values = entry.bind(parameters)
+    return run_solver(problem, entry, values, checked_run(seed, time_limit, memory_limit))
+
+
+def checked_run(
+    seed: object,
+    time_limit: object,
+    memory_limit: object,
+    progress: Callable[[float], None] | None = None,
+) -> Run:
+    """Start a run's clock, once its settings have passed their checks."""
+    return Run(
+        check("seed", Seed, seed),
+        None if time_limit is None else check("time_limit", Amount, time_limit),
+        None if memory_limit is None else check("memory_limit", Amount, memory_limit),
+        progress=progress,
+    )
+
+
+def run_solver(problem: Problem, entry: Entry, values: Mapping[str, Any], run: Run) -> Result:
+    """Call a solver with parameters that are checked already, and check what it claims."""
+    try:
+        answer = entry.function(problem, run, **values)
+    except MemoryError:
+        answer = Answer("unknown", stop="memory_limit")
+    seconds = run.seconds
+    verdict = _judge(problem, entry.name, answer)
+    return Result(
+        status=answer.status,
+        solution=answer.solution,
+        objective=verdict.objective,
+        stop=run.stop or answer.stop,
+        seconds=seconds,
+        counters=dict(answer.counters),
+        details=answer.details | verdict.measures,
+        trace=answer.trace,
+        remarks=(*answer.remarks, *verdict.remarks),
+        solver=entry.name,
+        parameters=dict(values),
+        seed=run.seed,
+    )
+
+
+def _judge(problem: Problem, name: str, answer: object) -> Verdict:
+    if not isinstance(answer, Answer) or answer.status not in get_args(Status):
+        raise WrongAnswerError(f"{name} returned {brief(answer)}, not an Answer with a status")
+    if answer.status in ("optimal", "feasible"):
+        verdict = verify(problem, answer.solution)
+        if not verdict:
+            raise WrongAnswerError(f"{name} gave a wrong solution: {'; '.join(verdict.reasons)}")
+        return verdict
+    if answer.solution is not None:
+        raise WrongAnswerError(f"{name} gave a solution with the status {answer.status!r}")
+    if answer.status == "infeasible" and problem.hidden_solution is not None:
+        raise WrongAnswerError(f"{name} called a problem with a hidden solution infeasible")
+    return Verdict()

@@ -1,0 +1,24 @@
+import csv
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def instances():
+    """The folder of public benchmark files, which is no part of the repository."""
+    folder = Path(__file__).parents[2] / "shared" / "instances"
+    if not folder.is_dir():
+        pytest.skip("the public benchmark files are not beside the checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def answers(instances):
+    """The published answers for those files."""
+    with (instances / "answers.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
