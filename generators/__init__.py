@@ -21,6 +21,9 @@ FAMILIES = {
         "3sat": "nogood.generators.formulas:three_sat",
         "3onesat": "nogood.generators.formulas:three_one_sat",
     },
+    "horn": {
+        "abduction": "nogood.generators.abduction:abduction",
+    },
 }
 
 Family = str | Callable[..., Problem]

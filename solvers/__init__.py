@@ -25,6 +25,12 @@ SOLVERS = {
         "breakout": "nogood.solvers.breakout:breakout",
         "cadical": "nogood.solvers.cadical:cadical",
     },
+    "horn": {
+        "proof-annealing": "nogood.solvers.proof_annealing:proof_annealing",
+        "sl": "nogood.solvers.sl:sl",
+        "highs": "nogood.solvers.horn_peers:highs",
+        "cpsat": "nogood.solvers.horn_peers:cpsat",
+    },
 }
 
 Solver = str | Callable[..., Answer]

@@ -26,6 +26,7 @@ class Format(NamedTuple):
 FORMATS = {
     "cnf": Format((".cnf", ".dimacs"), "cnf:read_cnf", "cnf:write_cnf"),
     "col": Format((".col",), "col:read_col", "col:write_col"),
+    "horn": Format((".horn", ".atms"), "horn:read_horn", "horn:write_horn"),
     "json": Format((".json",), "json_form:read_json", "json_form:write_json"),
 }
 

@@ -11,6 +11,7 @@ from nogood.errors import InputError, brief
 
 KINDS = {
     "csp": "nogood.problems.csp:CSP",
+    "horn": "nogood.problems.horn:HornProblem",
 }
 
 
