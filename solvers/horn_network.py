@@ -50,6 +50,28 @@ class Analysis:
         self.for_goals = self._support(self.root, self.root + 1)
         self.for_sets = self._support(self.network.size, self.root)
 
+    def renumber(self) -> NDArray[Any]:
+        """Number the nodes depth first, so that a walk down a large network stays in the cache.
+
+        Give for each leaf the hypothesis that it now stands for.
+        """
+        net, n = self.network, len(self.network.costs)
+        self.assume(np.ones(n, bool))
+        self._support(self.root, self.root + 1)
+        marks, old = self.closure.marks, np.arange(len(net.kinds))
+        old[:n] = np.argsort(marks[:n], kind="stable")
+        old[n : net.size] = n + np.argsort(marks[n : net.size], kind="stable")
+        new = np.empty(len(old), np.int32)
+        new[old] = np.arange(len(old))
+        degrees = np.diff(net.child_offsets)[old]
+        offsets = offsets_of(degrees)
+        places = np.repeat(net.child_offsets[old] - offsets[:-1], degrees) + np.arange(offsets[-1])
+        costs, children = net.costs[old[:n]], new[net.children[places]]
+        self.network = Network(net.size, costs, net.kinds[old], offsets, children, net.cycles[old])
+        self.closure = closure_of(self.network, self.run)
+        self.for_goals, self.for_sets = self.for_goals[old], self.for_sets[old]
+        return old[:n]
+
     def assume(self, chosen: Mask) -> None:
         """Make the closure that of these hypotheses."""
         self.closure.nodes["holds"][: len(chosen)] = chosen
@@ -151,7 +173,7 @@ def _network(problem: HornProblem, is_live: Mask) -> tuple[Network, NDArray[Any]
     kinds = np.full(root + 1, AND, np.int32)
     kinds[:n], kinds[n:first_apart] = LEAF, gate_kinds
     cycles = _cycles(offsets, children)
-    return Network(size, problem.costs, kinds, offsets, children, cycles), node_of
+    return Network(size, problem.costs.copy(), kinds, offsets, children, cycles), node_of
 
 
 def _cycles(offsets: NDArray[Any], children: Ints) -> Ints:

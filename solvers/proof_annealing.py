@@ -51,12 +51,14 @@ def proof_annealing(
     idle = fields_of(record(Counters))
     if analysis.refutation:
         return Answer("infeasible", counters=idle, remarks=analysis.refutation.remarks)
+    hypotheses = analysis.renumber()
+    prices = analysis.network.costs
     forced = analysis.necessary(np.ones(problem.n, bool))
     analysis.assume(forced)
     if analysis.closure.now.violated:
         remark = "what every proof of the goals needs is inconsistent"
         return Answer("infeasible", counters=idle, remarks=(remark,))
-    costs = _whole_costs(problem.costs * analysis.for_goals[: problem.n])
+    costs = _whole_costs(prices * analysis.for_goals[: problem.n])
     choices = _first_choices(analysis, costs)
     if choices is None:
         return Answer("unknown", counters=idle)
@@ -68,10 +70,10 @@ def proof_annealing(
         return Answer("unknown", counters=counters, stop="max_coolings")
     chosen = analysis.improved(state.leaves["is_best"] != 0)
     return Answer(
-        "feasible" if problem.costs[chosen & ~forced].any() else "optimal",
-        problem.decode(np.flatnonzero(chosen)),
+        "feasible" if prices[chosen & ~forced].any() else "optimal",
+        problem.decode(np.sort(hypotheses[chosen])),
         counters,
-        trace=_trace(state, math.fsum(problem.costs[chosen])) if trace else None,
+        trace=_trace(state, math.fsum(prices[chosen])) if trace else None,
     )
 
 
@@ -120,7 +122,7 @@ def _state(
     used = np.flatnonzero(is_or[parent] & (net.children == choices[parent]))
     nodes["first"][is_or], nodes["end"][is_or] = used, used + 1
     leaves = run.zeros(n, Leaf)
-    leaves["cost"], leaves["is_watched"] = costs, analysis.for_sets[:n]
+    leaves["is_watched"] = analysis.for_sets[:n]
     open_nodes = np.flatnonzero(has_choice).astype(np.int32)
     hot, cold = _temperatures(costs[~forced])
     closure = closure_of(net, run, analysis.for_sets)
@@ -143,12 +145,18 @@ def _state(
         counters=record(Counters),
         now=record(Progress, best=NO_PROOF, temperature=hot),
         trace=run.zeros(0, np.float64),
+        costs=costs,
+        uses=run.zeros(count, np.int32),
         nodes=nodes,
         leaves=leaves,
         open=open_nodes,
+        turned=run.zeros(4 * n, np.int32),
         changed=run.zeros(n + 1, np.int32),
         stack=run.zeros(count + 1, np.int32),
-        stamps=run.zeros(count, np.int32),
+        stamps=run.zeros(count, np.int64),
+        heat=run.zeros(count, np.float64),
+        parent_offsets=analysis.closure.parent_offsets,
+        parents=analysis.closure.parents,
     )
 
 

@@ -7,13 +7,14 @@ proof's hypotheses up to date, and a closure tells which inconsistent sets follo
 import math
 from typing import NamedTuple
 
-from nogood.kernels.arrays import NONE, Float, Floats, Int, Ints, Long, Record, Table, span
+from nogood.kernels.arrays import Float, Floats, Int, Ints, Long, Longs, Record, Table, row, span
 from nogood.kernels.horn.closure import Closure, set_leaf
 from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, kernel
 from nogood.kernels.random import Stream, below, uniform
 
 NO_PROOF = 2**62  # the best cost, until there is a consistent proof
 IDLE_ODDS = 4  # a node outside the proof is tried once in so many sweeps
+HEAT_SHARE = 1 / 16  # of a violated set's penalty: the temperature of the choices above it
 
 
 class Settings(Record):
@@ -42,18 +43,20 @@ class Progress(Record):
     next: Long  # in `open`
     tried: Long  # nodes, in this sweep
     sweep_work: Long  # spent in this sweep
-    changed: Long  # the used length of the array of that name
     stamp: Long
+    # The used lengths of the arrays of the same names.
+    turned: Long
+    changed: Long
 
 
 class Node(Record):
-    uses: Int  # by nodes of the proof
-    first: Int  # with `end`, the children that it uses, as a span of the network's
+    """The children that a node uses, as a span of the network's."""
+
+    first: Int
     end: Int
 
 
 class Leaf(Record):
-    cost: Long  # whole, so that sums never drift
     is_watched: Int  # whether an inconsistent set can rest on it
     is_changed: Int
     is_best: Int
@@ -66,12 +69,18 @@ class State(NamedTuple):
     counters: Counters
     now: Progress
     trace: Floats  # per sweep: the best cost in the user's units, or infinity
+    costs: Longs  # per leaf: whole, so that sums never drift
+    uses: Ints  # per node: by nodes of the proof
     nodes: Table[Node]
     leaves: Table[Leaf]
     open: Ints  # the OR nodes beneath the goals that have a choice
+    turned: Ints  # the leaves that entered or left the proof since the closure was settled
     changed: Ints  # the leaves that may differ from the best proof's
     stack: Ints  # per node
-    stamps: Ints  # per node: the last search for a circle that came by
+    stamps: Longs  # per node: the last search that came by
+    heat: Floats  # per node: a temperature of its own, for this sweep
+    parent_offsets: Longs  # of the whole network
+    parents: Ints
 
 
 @kernel
@@ -81,6 +90,7 @@ def advance(s: State, budget: int) -> int:
     tally.work = 0
     if not now.loaded:
         use(s, len(s.nodes) - 1, 1)
+        settle(s)
         keep_if_best(s)
         now.loaded = True
     while now.best > settings.lower_bound:
@@ -107,10 +117,10 @@ def advance(s: State, budget: int) -> int:
 @helper
 def visit(s: State, index: int) -> None:
     """Propose another child for an OR node. One outside the proof is scored as if needed."""
-    net, node = s.closure.network, s.nodes[index]
+    net, node, now = s.closure.network, s.nodes[index], s.now
     s.closure.now.work += 4
-    is_idle = node.uses == 0
-    if is_idle and below(s.stream, IDLE_ODDS):
+    is_idle, heat, s.heat[index] = s.uses[index] == 0, s.heat[index], 0.0
+    if is_idle and not heat and below(s.stream, IDLE_ODDS):
         return
     first, end = net.child_offsets[index], net.child_offsets[index + 1]
     other = first + (below(s.stream, end - first - 1) if end - first > 2 else 0)
@@ -121,65 +131,73 @@ def visit(s: State, index: int) -> None:
     s.counters.proposals += 1
     if is_idle:
         use(s, old, 1)
-    cost = s.now.cost
-    s.closure.now.penalty = 0.0
+        settle(s)
+    bearable = now.cost - max(now.temperature, heat) * math.log(1 - uniform(s.stream))
     use(s, new, 1)
     use(s, old, -1)
-    rise = s.now.cost - cost + s.closure.now.penalty
-    is_accepted = rise <= 0 or uniform(s.stream) < math.exp(-rise / s.now.temperature)
+    # Only a move that can end a violation is worth a look at the closure whatever it costs.
+    is_settled = is_idle or heat > 0 or now.cost <= bearable
+    is_accepted = is_settled and settle(s) + now.cost <= bearable
     if is_accepted:
         node.first, node.end = other, other + 1
         s.counters.moves += 1
-    if not is_idle:
+    if is_settled and not is_idle:
         keep_if_best(s)
-        if is_accepted:
-            return
-        use(s, old, 1)
-    use(s, new, -1)
+    if is_idle or not is_accepted:
+        if not is_idle:
+            use(s, old, 1)
+        use(s, new, -1)
+    if is_settled:
+        settle(s)
+    now.turned = 0
 
 
 @helper
 def use(s: State, top: int, step: int) -> None:
     """Add 1 or -1 to a node's uses, and pass that down from all that enters or leaves the proof."""
     children, turning = s.closure.network.children, 1 if step > 0 else 0
-    s.nodes[top].uses += step
+    s.uses[top] += step
     s.stack[0] = top
-    count, work = int(s.nodes[top].uses == turning), 0
-    while count:
-        count -= 1
-        index = s.stack[count]
-        if index < len(s.leaves):
-            turn(s, index, step)
+    count, done, turned, cost, work = int(s.uses[top] == turning), 0, s.now.turned, 0, 0
+    while done < count:
+        index = s.stack[done]
+        done += 1
+        if index < len(s.costs):
+            cost += s.costs[index]
+            s.turned[turned] = index
+            turned += 1
             continue
         node = s.nodes[index]
         for child in span(children, node.first, node.end):
-            s.nodes[child].uses += step
+            s.uses[child] += step
             s.stack[count] = child
-            count += s.nodes[child].uses == turning
+            count += s.uses[child] == turning
         work += node.end - node.first
+    s.now.cost += step * cost
+    s.now.turned = turned
     s.closure.now.work += work
 
 
 @helper
-def turn(s: State, index: int, step: int) -> None:
-    """Account for a hypothesis that has entered or left the proof."""
-    leaf = s.leaves[index]
-    s.now.cost += step * leaf.cost
-    s.changed[s.now.changed] = index
-    s.now.changed += 1 - leaf.is_changed
-    leaf.is_changed = True
-    if leaf.is_watched:
-        set_leaf(s.closure, index, step > 0)
+def settle(s: State) -> float:
+    """Bring the closure up to date with the turned leaves. Give the rise in the penalties."""
+    s.closure.now.penalty = 0.0
+    for index in span(s.turned, 0, s.now.turned):
+        leaf, is_used = s.leaves[index], s.uses[index] > 0
+        s.changed[s.now.changed] = index
+        s.now.changed += 1 - leaf.is_changed
+        leaf.is_changed = True
+        if leaf.is_watched and s.closure.nodes[index].holds != is_used:
+            set_leaf(s.closure, index, is_used)
+    s.now.turned = 0
+    return s.closure.now.penalty
 
 
 @helper
 def rests_on(s: State, top: int, goal: int) -> bool:
     """Tell whether the choices lead from one node to another, which is on a cycle."""
     net = s.closure.network
-    s.now.stamp = s.now.stamp % (2**31 - 1) + 1
-    if s.now.stamp == 1:
-        for index in range(len(s.stamps)):
-            s.stamps[index] = NONE
+    s.now.stamp += 1
     s.stack[0] = top
     count = int(net.cycles[top] == net.cycles[goal])
     while count:
@@ -201,7 +219,7 @@ def keep_if_best(s: State) -> None:
     if s.now.cost < s.now.best and s.closure.now.violated == 0:
         s.now.best = s.now.cost
         for index in span(s.changed, 0, s.now.changed):
-            s.leaves[index].is_best = s.nodes[index].uses > 0
+            s.leaves[index].is_best = s.uses[index] > 0
             s.leaves[index].is_changed = False
         s.now.changed = 0
 
@@ -210,11 +228,13 @@ def keep_if_best(s: State) -> None:
 def end_sweep(s: State) -> None:
     """Raise the penalties of the violated sets, and lower the temperature."""
     c, settings = s.closure, s.settings
+    s.now.stamp += 1
     for index in range(len(c.weights) if c.now.violated else 0):
         if c.nodes[c.network.size + index].holds:
             # The tenth lets a penalty overtake costs that are far above the usual ones.
             step = max(settings.penalty_step, c.weights[index] / 10)
             c.weights[index] = min(c.weights[index] + step, settings.most_penalty)
+            warm(s, c.network.size + index, c.weights[index] * HEAT_SHARE)
     c.now.work += 16 + len(c.weights)
     if settings.traces:
         total = 0.0
@@ -226,3 +246,28 @@ def end_sweep(s: State) -> None:
     share = s.counters.sweeps % settings.sweeps / max(settings.sweeps - 1, 1)
     s.now.temperature = settings.hot * (settings.cold / settings.hot) ** share
     s.now.tried = s.now.sweep_work = 0
+
+
+@helper
+def warm(s: State, violated: int, heat: float) -> None:
+    """Heat the choices above the hypotheses on which a violated set rests.
+
+    Where the proof uses such a hypothesis twice, no single move earns the penalty back.
+    """
+    net, stamp = s.closure.network, s.now.stamp
+    s.stamps[violated], s.stack[0], count, done = stamp, violated, 1, 0
+    while done < count:
+        for child in row(net.child_offsets, net.children, s.stack[done]):
+            if s.closure.nodes[child].holds and s.stamps[child] != stamp:
+                s.stamps[child], s.stack[count] = stamp, child
+                count += 1
+        done += 1
+    while count:
+        count -= 1
+        index = s.stack[count]
+        s.heat[index] = heat
+        for parent in row(s.parent_offsets, s.parents, index):
+            if s.stamps[parent] != stamp:
+                s.stamps[parent], s.stack[count] = stamp, parent
+                count += 1
+        s.closure.now.work += 8

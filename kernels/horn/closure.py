@@ -164,10 +164,10 @@ def mark(c: Closure, first: int, end: int, only_necessary: bool) -> None:
 def mark_support(c: Closure, first: int, end: int, only_necessary: bool) -> None:
     """Mark the nodes from `first` to `end` that hold, and those that hold beneath them.
 
-    With `only_necessary`, stop at an OR node that has a choice: what is marked then is needed
-    under any subset of the present hypotheses.
+    Marks rise in depth-first order. With `only_necessary`, stop at an OR node that has a choice:
+    what is marked then is needed under any subset of the present hypotheses.
     """
-    net, count = c.network, 0
+    net, count, last = c.network, 0, 1
     for index in range(len(c.nodes)):
         c.marks[index] = first <= index < end and c.nodes[index].holds != 0
         c.queue[count] = index
@@ -178,8 +178,8 @@ def mark_support(c: Closure, first: int, end: int, only_necessary: bool) -> None
         if not only_necessary or c.nodes[index].missing == 0:
             for child in row(net.child_offsets, net.children, index):
                 if c.nodes[child].holds and not c.marks[child]:
-                    c.marks[child] = True
-                    c.queue[count] = child
+                    last += 1
+                    c.marks[child], c.queue[count] = last, child
                     count += 1
     c.now.work += len(c.nodes) + len(net.children)
 
