@@ -82,6 +82,13 @@ def check(name: str, hint: Any, value: object) -> Any:
     return Parameter(name, hint).check(value)
 
 
+def spell(value: object) -> str:
+    """Write a value as `Parameter.parse` reads it."""
+    if value is None:
+        return "none"
+    return value if isinstance(value, str) else json.dumps(value, default=str)
+
+
 def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
     hints = typing.get_type_hints(function, include_extras=True)
     section = (inspect.getdoc(function) or "").partition("\nArgs:\n")[2]

@@ -90,7 +90,7 @@ def plug_in(what: str, name: object, group: str, ours: Iterable[str]) -> Entry:
     if not isinstance(name, str) or (":" not in name and name not in installed(group)):
         raise unknown(what, name, dict.fromkeys([*ours, *installed(group)]))
     try:
-        entry = built_in(name, name if ":" in name else installed(group)[name])
+        entry = Entry(name, load(name if ":" in name else installed(group)[name]))
         if not callable(entry.function):
             raise TypeError("it is not a function")
     except Exception as error:  # importing a user's module can raise anything

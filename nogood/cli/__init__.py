@@ -1,0 +1,38 @@
+"""The command line. A command's module loads only when it runs, so that --help is instant."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from nogood import registry
+from nogood.cli.arguments import parse_arguments
+from nogood.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, tell
+from nogood.errors import InputError, InputWarning, WrongAnswerError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    logging.basicConfig(format="nogood: %(message)s")
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings(action="default", category=InputWarning):
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        try:
+            arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+            code: int = registry.load(f"nogood.cli.{arguments.handler}")(arguments)
+            sys.stdout.flush()
+        except InputError as error:
+            tell(f"error: {error}")
+            return BAD_INPUT
+        except WrongAnswerError as error:
+            tell(f"error: {error}")
+            return FAILED
+        except KeyboardInterrupt:
+            tell("interrupted")
+            return INTERRUPTED
+        except BrokenPipeError:  # as under `head`; the last flush must not raise it again
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return FAILED
+    return code

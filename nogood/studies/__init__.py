@@ -1,1 +1,48 @@
-"""Studies."""
+"""Studies: plan runs from a file, perform and record them, and report on the records.
+
+Worker processes import this package, so pandas and matplotlib load only where they are used.
+"""
+
+from typing import TYPE_CHECKING
+
+from nogood.formats.files import PathLike
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def run_study(
+    path: PathLike,
+    out: PathLike,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    mix_code: bool = False,
+) -> "DataFrame":
+    """Perform a study's missing runs, write runs.csv and the report, and give a row per run.
+
+    Args:
+        out: The folder for the results. Runs that it holds already are not repeated.
+        jobs: How many runs go on at once; by default one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then perform the runs.
+        mix_code: Accept recorded runs that other solver code made, rather than repeat them.
+    """
+    from nogood.studies.report import write_report
+    from nogood.studies.runner import conduct
+    from nogood.studies.study_file import read_study
+
+    with conduct(read_study(path), out, jobs, scheduler, mix_code) as records:
+        write_report(records)
+    return records.frame
+
+
+def load_runs(out: PathLike, *, everything: bool = False) -> "DataFrame":
+    """Give a row for each recorded run of the study that was last run in a folder.
+
+    Args:
+        everything: Also give the runs of the study's earlier forms, and for every run its limits
+            and the code that made it.
+    """
+    from nogood.studies.records import Records
+
+    return Records.load(out, everything).frame

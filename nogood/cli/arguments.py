@@ -1,0 +1,161 @@
+"""The commands and their flags. The parameters of solvers and families are not listed here."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import nogood
+from nogood.errors import InputError, unknown
+from nogood.papers import PAPERS
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(allow_abbrev=False, **keywords)
+
+    def error(self, message: str) -> NoReturn:
+        if choice := re.match(
+            r"argument (\w+): invalid choice: '(.*)' \(choose from (.*)\)", message
+        ):
+            raise unknown(choice[1].lower(), choice[2], choice[3].replace("'", "").split(", "))
+        raise InputError(f"{message}; see {self.prog} --help")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="nogood", description="Generate, solve and study constraint problems.")
+    parser.add_argument("--version", action="version", version=f"nogood {nogood.__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", dest="command")
+    for name, (handler, summary, add_flags) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=summary, add_help=name != "generate"
+        )
+        command.set_defaults(handler=handler, parser=command)
+        add_flags(command)
+    arguments, rest = parser.parse_known_args(argv)
+    if arguments.command is None:
+        raise InputError(f"give a command: {', '.join(_COMMANDS)}; see nogood --help")
+    if rest and arguments.command != "generate":
+        flags = re.findall(r"--[\w-]+", arguments.parser.format_usage())
+        raise unknown("argument", rest[0].partition("=")[0], flags)
+    arguments.rest = rest
+    return arguments
+
+
+def _generate(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FAMILY --n N [--PARAMETER VALUE]... --out DIR [options]"
+    parser.add_argument(
+        "-h", "--help", action="store_true", help="show this, and a family's parameters"
+    )
+    parser.add_argument("family", nargs="?", metavar="FAMILY", help="a name from `nogood list`")
+    parser.add_argument("--out", metavar="DIR", help="the folder for the files and manifest.csv")
+    parser.add_argument("--count", type=int, default=1, help="how many instances (default 1)")
+    parser.add_argument("--seed", type=int, default=0, help="the first one's; the rest count up")
+    parser.add_argument("--format", metavar="F", help="by default the one natural to the family")
+    parser.add_argument("--force", action="store_true", help="replace files with other content")
+    _add_parameters(parser, "a parameter of the family, like --KEY VALUE")
+
+
+def _add_parameters(parser: argparse.ArgumentParser, summary: str) -> None:
+    parser.add_argument(
+        "-p", dest="parameters", action="append", default=[], metavar="KEY=VALUE", help=summary
+    )
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a problem; may end in .gz, .bz2 or .xz")
+    parser.add_argument("--format", metavar="F", help="by default, as the file's name implies")
+    parser.add_argument("--colors", type=int, metavar="K", help="for a graph: how many colors")
+    parser.add_argument("--index", type=int, metavar="I", help="which of a file's problems, from 1")
+
+
+def _add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="T", help="in CPU seconds")
+    parser.add_argument(
+        "--memory-limit", type=float, metavar="MB", help="by default a quarter of all"
+    )
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    _add_problem(parser)
+    parser.add_argument(
+        "--solver", metavar="NAME", help="by default the first for the problem's kind"
+    )
+    _add_parameters(parser, "a parameter of the solver; see `nogood list NAME`")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="(default 0)")
+    _add_limits(parser)
+    parser.add_argument("--explain", action="store_true", help="show why the solution is one")
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+
+def _verify(parser: argparse.ArgumentParser) -> None:
+    _add_problem(parser)
+    parser.add_argument("result", metavar="RESULT.json", help="as `nogood solve --json` prints it")
+
+
+def _add_running(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the results")
+    parser.add_argument("--jobs", type=int, metavar="N", help="runs at once; by default one a core")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
+    )
+
+
+def _study(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY.toml")
+    _add_running(parser)
+    parser.add_argument(
+        "--mix-code", action="store_true", help="keep runs that other solver code made"
+    )
+
+
+def _report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("out", metavar="DIR", help="the folder of a study")
+    parser.add_argument(
+        "--measure",
+        action="append",
+        default=[],
+        help="seconds or a counter to plot; may be repeated",
+    )
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("table", metavar="TABLE.csv", help="a row per run")
+    for flag, summary in {
+        "--x": "the size",
+        "--y": "the cost",
+        "--by": "fit each of its values apart; may be repeated",
+        "--censored": "true where the cost is only a lower bound",
+        "--instance": "the same for runs on one instance; by default the column `instance`, if any",
+    }.items():
+        action = "append" if flag == "--by" else "store"
+        parser.add_argument(
+            flag, metavar="COLUMN", required=len(flag) == 3, action=action, help=summary
+        )
+    parser.add_argument("--json", action="store_true", help="print the fits as one JSON object")
+
+
+def _reproduce(parser: argparse.ArgumentParser) -> None:
+    choices = [*PAPERS, "all"]
+    parser.add_argument("paper", metavar="PAPER", choices=choices, help=", ".join(choices))
+    _add_running(parser)
+    parser.add_argument(
+        "--quick", action="store_true", help="a few small runs, to see that it works"
+    )
+    parser.add_argument("--instances", metavar="DIR", help="public benchmark files to use")
+
+
+def _list(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="a solver, family, format or kind")
+
+
+_COMMANDS = {
+    "generate": ("generating:generate", "Write a set of instances, with a manifest.", _generate),
+    "solve": ("solving:solve", "Solve a problem, and check the answer.", _solve),
+    "verify": ("verifying:verify", "Check a saved result against its problem.", _verify),
+    "study": ("studying:study", "Run or resume a study, and write its report.", _study),
+    "report": ("studying:report", "Write a study's report from its recorded runs.", _report),
+    "fit": ("fitting:fit", "Fit a·n^b and a·b^n to any table of runs.", _fit),
+    "reproduce": ("studying:reproduce", "Repeat a paper's experiments, with verdicts.", _reproduce),
+    "list": ("listing:show", "List solvers, families and formats, or describe one.", _list),
+}

@@ -1,0 +1,83 @@
+"""`nogood list`."""
+
+import argparse
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from nogood import formats, generators, registry, solvers
+from nogood.cli.terminal import SUCCEEDED
+from nogood.errors import unknown
+from nogood.parameters import REQUIRED, spell
+from nogood.problems import KINDS
+from nogood.registry import Entry
+
+WIDTH = 100
+
+
+def show(arguments: argparse.Namespace) -> int:
+    sys.path.append(str(Path.cwd()))  # for a name given as "module:function"
+    name = arguments.name
+    print(*(_overview() if name is None else _details(name)), sep="\n")
+    return SUCCEEDED
+
+
+def _overview() -> Iterator[str]:
+    for kind in KINDS:
+        yield from _kind(kind)
+    yield "formats"
+    for name, format in formats.FORMATS.items():
+        extensions = f" ({', '.join(format.extensions)})" if format.extensions else ""
+        yield _line(name, formats.reader(name).summary + extensions)
+    for what, group in (("solvers", solvers.ENTRY_POINTS), ("families", generators.ENTRY_POINTS)):
+        if plug_ins := registry.installed(group):
+            yield f"\ninstalled {what}"
+            yield from (_line(name, target) for name, target in plug_ins.items())
+    yield "\n`nogood list NAME` describes one, with its parameters."
+
+
+def _kind(kind: str) -> Iterator[str]:
+    yield f"{kind} solvers (the default first)"
+    yield from (_line(name, solvers.find(name, kind).summary) for name in solvers.SOLVERS[kind])
+    yield f"{kind} families"
+    yield from (_line(name, generators.find(name).summary) for name in generators.FAMILIES[kind])
+    yield ""
+
+
+def _line(name: str, summary: str) -> str:
+    return textwrap.fill(
+        summary, WIDTH, initial_indent=f"  {name:<19} ", subsequent_indent=" " * 22
+    )
+
+
+def _details(name: str) -> Iterator[str]:
+    """One name can stand for several things: `fuzzy` is a kind and a family."""
+    families = [family for table in generators.FAMILIES.values() for family in table]
+    families += registry.installed(generators.ENTRY_POINTS)
+    names = [solver for table in solvers.SOLVERS.values() for solver in table]
+    names += registry.installed(solvers.ENTRY_POINTS)
+    if ":" in name:
+        yield from describe(generators.find(name), "plug-in")
+    elif name not in (known := [*names, *families, *formats.FORMATS, *KINDS]):
+        raise unknown("name", name, dict.fromkeys(known))
+    if name in KINDS:
+        yield from _kind(name)
+    if name in names:
+        for kind, entry in solvers.variants(name).items():
+            yield from describe(entry, f"solver of {kind} problems")
+    if name in families:
+        yield from describe(generators.find(name), "family")
+    if name in formats.FORMATS:
+        yield from describe(formats.reader(name), "read from files")
+
+
+def describe(entry: Entry, role: str) -> Iterator[str]:
+    yield f"{entry.name}: {role}\n\n{entry.description}\n"
+    for name, parameter in entry.parameters.items():
+        default = (
+            "required" if parameter.default is REQUIRED else f"default {spell(parameter.default)}"
+        )
+        yield _line(name, f"{parameter.help} ({parameter.expects}; {default})".lstrip())
+    if entry.parameters:
+        yield ""

@@ -1,0 +1,63 @@
+"""`nogood solve`."""
+
+import argparse
+import json
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from nogood import solvers
+from nogood.cli import terminal
+from nogood.cli.inputs import parse_parameters, read_problem
+from nogood.clock import compiler
+from nogood.problems import Problem
+from nogood.result import Result
+
+
+def solve(arguments: argparse.Namespace) -> int:
+    problem = read_problem(arguments)
+    sys.path.append(str(Path.cwd()))  # for a solver given as "module:function"
+    entry = solvers.find(arguments.solver, problem.kind)
+    values = parse_parameters(entry, arguments.parameters)
+    compiler.observers.append(terminal.end_at_once_on_interrupt())
+    with terminal.stopwatch() as progress:
+        limits = arguments.time_limit, arguments.memory_limit
+        run = solvers.checked_run(arguments.seed, *limits, progress)
+        result = solvers.run_solver(problem, entry, values, run)
+    if arguments.json:
+        print(json.dumps(result.to_json(), default=lambda value: value.tolist()))
+    else:
+        print(*map(terminal.printable, _lines(problem, result, arguments.explain)), sep="\n")
+    return terminal.SUCCEEDED
+
+
+def _lines(problem: Problem, result: Result, explain: bool) -> Iterator[str]:
+    stop = f" (stopped by {result.stop})" if result.stop else ""
+    yield from _field("status", [result.status + stop])
+    if result.objective is not None:
+        yield from _field("objective", [str(result.objective)])
+    yield from _field("solver", [f"{result.solver}, seed {result.seed}"])
+    yield from _field("seconds", [f"{result.seconds:.3g}"])
+    yield from _field("counters", (f"{name}={value}" for name, value in result.counters.items()))
+    details = {k: v for k, v in result.details.items() if isinstance(v, str | int | float)}
+    yield from _field("details", (f"{name}={value}" for name, value in details.items()))
+    for remark in result.remarks:
+        yield from _field("remark", remark.split(), gap=" ")
+    if result.solution is not None:
+        yield from _field("solution", list(problem.describe(result.solution)) or ["(empty)"])
+        if explain:
+            yield from problem.explain(result.solution)
+
+
+def _field(name: str, items: Iterable[str], gap: str = "  ") -> Iterator[str]:
+    """Fill lines to the terminal's width, and break no item."""
+    width, label = shutil.get_terminal_size().columns, f"{name:<11}"
+    line = ""
+    for item in items:
+        if line and len(label + line + gap + item) > width:
+            yield label + line
+            label, line = " " * len(label), ""
+        line += gap + item if line else item
+    if line:
+        yield label + line

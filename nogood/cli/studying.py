@@ -1,0 +1,75 @@
+"""`nogood study`, `nogood report` and `nogood reproduce`."""
+
+import argparse
+import textwrap
+from pathlib import Path
+
+from nogood.cli.terminal import FAILED, SUCCEEDED, progress_bar, tell
+from nogood.errors import InputError
+from nogood.papers import PAPERS, reproduction
+from nogood.papers.claims import Scope
+from nogood.studies.records import Records
+from nogood.studies.report import Report, markup, write_report
+from nogood.studies.runner import conduct
+from nogood.studies.study_file import read_study
+
+MOST_ERRORS = 10
+
+
+def study(arguments: argparse.Namespace) -> int:
+    plan = read_study(arguments.study)
+    settings = arguments.out, arguments.jobs, arguments.scheduler, arguments.mix_code
+    try:
+        with progress_bar("runs") as progress, conduct(plan, *settings, progress) as records:
+            written = write_report(records)
+    except KeyboardInterrupt:
+        tell("the finished runs are recorded, and the same command resumes")
+        raise
+    print(
+        markup.plain(written.summary),
+        "",
+        written.summary.caption + "; ≥ is a lower bound.",
+        sep="\n",
+    )
+    return _conclude(written)
+
+
+def report(arguments: argparse.Namespace) -> int:
+    records = Records.load(arguments.out)
+    if paper := reproduction.paper_of(records):
+        raise InputError(
+            f"{arguments.out}: this report would lose its verdicts; `nogood reproduce {paper}` "
+            "writes it again, and repeats no recorded run"
+        )
+    records.export()
+    print(f"report: {write_report(records, measures=arguments.measure).path}")
+    return SUCCEEDED
+
+
+def reproduce(arguments: argparse.Namespace) -> int:
+    scope = Scope(arguments.quick, arguments.instances and Path(arguments.instances))
+    out, codes = Path(arguments.out), []
+    folders = (
+        {name: out / name for name in PAPERS}
+        if arguments.paper == "all"
+        else {arguments.paper: out}
+    )
+    for name, folder in folders.items():
+        with progress_bar(f"runs for {name}") as progress:
+            running = arguments.jobs, arguments.scheduler, progress
+            written, verdicts = reproduction.reproduce(name, folder, scope, *running)
+        print(
+            f"{name}{' (a quick pass: too few runs to rest a verdict on)' if scope.quick else ''}"
+        )
+        for verdict, statement, measured in verdicts.rows:
+            indents = {"initial_indent": f"  {verdict:<16}", "subsequent_indent": " " * 18}
+            print(textwrap.fill(f"{statement}: {measured}", 100, **indents))  # type: ignore[arg-type]
+        codes.append(_conclude(written))
+    return max(codes)
+
+
+def _conclude(written: Report) -> int:
+    for config, cause, count, instance in written.errors.rows[:MOST_ERRORS]:
+        tell(f"{config} failed in {count} of its runs, first on {instance}: {cause}")
+    print(f"report: {written.path}")
+    return FAILED if written.errors.rows else SUCCEEDED

@@ -1,0 +1,73 @@
+"""Exit codes, messages and progress. Only a command's product goes to standard output."""
+
+import contextlib
+import re
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+
+SUCCEEDED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def printable(text: str) -> str:
+    """Keep a user's text from breaking the line or steering the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def tell(message: str) -> None:
+    print(f"nogood: {printable(message)}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Give a function that shows how many of a total are done, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        what,
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=2
+    ) as bar:
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextlib.contextmanager
+def stopwatch() -> Iterator[Callable[[float], None] | None]:
+    """Give a function that shows the seconds of a long solve, on a terminal only."""
+    shown = 0
+
+    def show(seconds: float) -> None:
+        nonlocal shown
+        if int(seconds) > shown:
+            shown = int(seconds)
+            print(f"\rsolving: {shown} s", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show if sys.stderr.isatty() else None
+    finally:
+        if shown:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def end_at_once_on_interrupt() -> Callable[[bool], None]:
+    """Give a switch for stretches, such as compiling, in which Python cannot see Ctrl-C."""
+    usual = signal.getsignal(signal.SIGINT)
+
+    def switch(is_on: bool) -> None:
+        if (
+            usual is signal.default_int_handler
+            and threading.current_thread() is threading.main_thread()
+        ):
+            signal.signal(signal.SIGINT, signal.SIG_DFL if is_on else usual)
+
+    return switch

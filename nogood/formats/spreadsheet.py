@@ -1,0 +1,119 @@
+"""Tables as CSV, written for spreadsheets and read as people save them."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+from nogood.errors import InputError, brief, unknown
+from nogood.formats.files import Source
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MISSING = ("", "na", "n/a", "nan", "null", "none")
+_FLAGS = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", *_MISSING], False) | dict.fromkeys(
+    ["1", "1.0", "true", "t", "yes", "y"], True
+)
+_LIMIT = re.compile(r"\w+_limit|max_\w+")
+
+
+def to_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+
+    def guarded(row: Iterable[Any]) -> list[Any]:
+        return [f"'{c}" if type(c) is str and c.startswith(_FORMULA_STARTS) else c for c in row]
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(guarded(header))
+    writer.writerows(map(guarded, rows))
+    return text.getvalue()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A CSV file with a header. Commas, semicolons, tabs or bars may separate its cells."""
+
+    header: list[str]
+    rows: dict[int, list[str]]  # by line number
+    delimiter: str
+
+    @classmethod
+    def parse(cls, source: Source, column: str) -> Self:
+        """The header is the first line that names `column`, so a title may stand above it."""
+        lines = source.text().split("\n")
+        first = next(line for line in lines if line.strip())
+        for start, line in enumerate(lines[:50]):
+            for delimiter in sorted(",;\t|", key=line.count, reverse=True):
+                if column in _cells(line, delimiter):
+                    return cls._from_lines(lines, start, delimiter)
+        raise unknown("column", column, _cells(first, max(",;\t|", key=first.count)))
+
+    @classmethod
+    def _from_lines(cls, lines: list[str], start: int, delimiter: str) -> Self:
+        reader = _reader((line + "\n" for line in lines[start:]), delimiter)
+        rows = {}
+        try:
+            for row in reader:
+                rows[start + reader.line_num] = [cell.strip() for cell in row]
+        except csv.Error as error:
+            raise InputError(f"line {start + reader.line_num}: {error}") from None
+        header = rows.pop(min(rows))
+        for line, row in rows.items():
+            if any(row[len(header) :]):
+                raise InputError(f"line {line}: {len(row)} cells, but {len(header)} column names")
+        return cls(header, {line: row for line, row in rows.items() if any(row)}, delimiter)
+
+    def texts(self, column: str) -> list[str]:
+        if column not in self.header:
+            raise unknown("column", column, self.header)
+        if self.header.count(column) > 1:
+            raise InputError(f"two columns are named {brief(column)}")
+        place = self.header.index(column)
+        return [row[place] if place < len(row) else "" for row in self.rows.values()]
+
+    def numbers(self, column: str) -> list[float]:
+        """Read numbers of at least 0, with NaN for an empty cell.
+
+        Where commas do not separate cells, one in a number is its decimal mark, unless all such
+        numbers could as well be thousands.
+        """
+        texts = self.texts(column)
+        with_comma = [text for text in texts if "," in text]
+        is_decimal = self.delimiter != "," and not all(
+            re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) for text in with_comma
+        )
+        numbers = []
+        for line, text in zip(self.rows, texts, strict=True):
+            try:
+                plain = text.replace(",", ".") if is_decimal else text
+                numbers.append(math.nan if text.lower() in _MISSING else float(plain))
+            except ValueError:
+                hint = "; write it without separators, as in 1234.5" if "," in text else ""
+                raise InputError(
+                    f"line {line}: {column} is {brief(text)}, not a number{hint}"
+                ) from None
+            if numbers[-1] < 0 or math.isinf(numbers[-1]):
+                raise InputError(
+                    f"line {line}: {column} is {text}; it must be finite and at least 0"
+                )
+        return numbers
+
+    def flags(self, column: str) -> list[bool]:
+        """Read true or false. The name of a limit, as in a study's `stop` column, is true."""
+        flags = []
+        for line, text in zip(self.rows, self.texts(column), strict=True):
+            if text.lower() not in _FLAGS and not _LIMIT.fullmatch(text):
+                raise InputError(f"line {line}: {column} is {brief(text)}, not true or false")
+            flags.append(_FLAGS.get(text.lower(), True))
+        return flags
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in next(_reader([line[:100_000]], delimiter), [])]

@@ -1,0 +1,46 @@
+"""What a paper's module is given, and what it gives back."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from nogood.studies.report.parts import Section
+
+
+class Scope(NamedTuple):
+    quick: bool  # a few small runs, to see that all works
+    instances: Path | None  # a folder of public benchmark files, to use where they apply
+
+
+class Claim(NamedTuple):
+    statement: str
+    measured: str
+    holds: bool | None  # None when the runs cannot tell
+
+    @property
+    def verdict(self) -> str:
+        if self.holds is None:
+            return "undecided"
+        return "reproduced" if self.holds else "not reproduced"
+
+
+class Assessment(NamedTuple):
+    claims: Sequence[Claim]
+    sections: Sequence[Section]
+
+
+def study_text(
+    name: str,
+    instances: Sequence[dict[str, Any]],
+    solvers: Sequence[dict[str, Any]],
+    **settings: Any,
+) -> str:
+    """Write a study file. Numbers, text, booleans and lists are the same in TOML as in JSON."""
+
+    def lines(block: dict[str, Any]) -> str:
+        return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in block.items())
+
+    blocks = [f"[[instances]]\n{lines(block)}" for block in instances]
+    blocks += [f"[[solvers]]\n{lines(block)}" for block in solvers]
+    return "\n".join([lines({"name": name} | settings), *blocks])

@@ -1,0 +1,50 @@
+"""Running one paper's study, and reporting its verdicts first."""
+
+import importlib
+from pathlib import Path
+
+from nogood.errors import InputError
+from nogood.formats.files import make_folder, save
+from nogood.papers import PAPERS
+from nogood.papers.claims import Assessment, Scope
+from nogood.studies.records import Records
+from nogood.studies.report import Report, write_report
+from nogood.studies.report.parts import Section, Table
+from nogood.studies.runner import Progress, conduct
+from nogood.studies.study_file import read_study
+
+MOST_PLOTS = 6  # in each general section, since the paper's own come first
+
+
+def paper_of(records: Records) -> str | None:
+    """Give the paper whose study a folder holds, if it holds one."""
+    return next((name for name in PAPERS if Path(records.study["file"]).name == _file(name)), None)
+
+
+def _file(name: str) -> str:
+    return f"reproduce-{name}.toml"
+
+
+def reproduce(
+    name: str, out: Path, scope: Scope, jobs: int | None, scheduler: str | None, progress: Progress
+) -> tuple[Report, Table]:
+    """Give the report and the table of verdicts."""
+    paper = importlib.import_module(f"nogood.papers.{name}")
+    if scope.instances and not scope.instances.is_dir():
+        raise InputError(f"{scope.instances}: no such folder")
+    text = paper.study(scope)
+    save(path := make_folder(out) / _file(name), text)
+    with conduct(read_study(path), out, jobs, scheduler, progress=progress) as records:
+        assessment = Assessment([], [])
+        if "error" not in records.columns["status"]:
+            assessment = paper.assess(records, scope)
+        rows = [[claim.verdict, claim.statement, claim.measured] for claim in assessment.claims]
+        verdicts = Table("verdicts", "The paper's claims", ["verdict", "claim", "measured"], rows)
+        text = f"{paper.SOURCE}. Each verdict is computed from the runs of this report."
+        if scope.quick:
+            text += " This was a quick pass, with too few runs to rest a verdict on."
+        if not rows:
+            text += " There are none, because some runs ended in an error."
+        opening = [Section("Verdicts", text, tables=[verdicts]), *assessment.sections]
+        most_plots = 1 if scope.quick else MOST_PLOTS
+        return write_report(records, opening, most_plots=most_plots), verdicts

@@ -1,0 +1,86 @@
+"""A folder of generated files, and the manifest from which each can be made again."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import nogood
+from nogood import formats, generators
+from nogood.errors import InputError, at
+from nogood.formats.files import Source, make_folder, save
+from nogood.formats.json_form import check_version
+from nogood.formats.spreadsheet import Sheet, to_csv
+from nogood.parameters import spell
+from nogood.registry import Entry
+
+MANIFEST = "manifest.csv"
+VERSION = 1
+_FIRST_COLUMNS = ("file", "family", "seed")
+_LAST_COLUMNS = ("sha256", "nogood", "version")
+
+
+class InstanceSet:
+    """Adds to what a folder holds. The manifest is saved on leaving, also after an error."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.manifest = folder, folder / MANIFEST
+        self._rows: dict[str, dict[str, Any]] = {}
+        self._is_changed = False
+        if self.manifest.exists():
+            source = Source.open(self.manifest)
+            with at(self.manifest):
+                sheet = Sheet.parse(source, "file")
+                for version in set(sheet.texts("version")):
+                    check_version(int(version) if version.isdecimal() else version, VERSION)
+                for name, cells in zip(sheet.texts("file"), sheet.rows.values(), strict=True):
+                    self._rows[name] = dict(zip(sheet.header, cells, strict=False))
+
+    def add(
+        self, family: Entry, seed: int, values: Mapping[str, Any], format: str | None, force: bool
+    ) -> Path:
+        problem = generators.draw_instance(family, seed, values)
+        if clash := {*values, *problem.facts} & {*_FIRST_COLUMNS, *_LAST_COLUMNS}:
+            raise InputError(
+                f"{family.name}: the name {min(clash)!r} clashes with a manifest column"
+            )
+        if format is None:
+            format, text = formats.render_naturally(problem)
+        else:
+            text = formats.render(problem, format := formats.format_of("", format))
+        extension = next(iter(formats.FORMATS[format].extensions), ".txt")
+        path = make_folder(self.folder) / (_stem(family, values, seed) + extension)
+        if not force and path.exists() and Source.open(path).data != text.encode():
+            raise InputError(f"{path}: it exists with other content; --force replaces it")
+        save(path, text)
+        spelled = {k: v if type(v) in (int, float) else spell(v) for k, v in values.items()}
+        first = path.name, family.name, seed
+        last = hashlib.sha256(text.encode()).hexdigest(), nogood.__version__, VERSION
+        self._rows[path.name] = (
+            dict(zip(_FIRST_COLUMNS + _LAST_COLUMNS, first + last, strict=True))
+            | spelled
+            | dict(problem.facts)
+        )
+        self._is_changed = True
+        return path
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_changed:
+            names = dict.fromkeys(name for row in self._rows.values() for name in row)
+            header = sorted(names, key=lambda name: name in _LAST_COLUMNS)
+            save(
+                self.manifest, to_csv(header, (map(row.get, header) for row in self._rows.values()))
+            )
+
+
+def _stem(family: Entry, values: Mapping[str, Any], seed: int) -> str:
+    """Name a file by all that makes it. A digest stands in for what a file name cannot hold."""
+    settings = "".join(f"-{key}{spell(value)}" for key, value in family.unusual(values).items())
+    plain = re.sub(r"[^\w.-]+", "_", exact := family.name + settings, flags=re.ASCII)[:100]
+    if plain != exact:
+        plain += "-" + hashlib.sha256(exact.encode()).hexdigest()[:8]
+    return f"{plain}-seed{seed}"

@@ -1,0 +1,142 @@
+"""What a study consists of: instances, configured solvers, and the runs that pair them."""
+
+import functools
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from nogood import formats, generators
+from nogood.formats.files import Source
+from nogood.problems import Problem
+
+SEEDS = 2**31  # any library takes such a seed, and any spreadsheet shows it whole
+
+# The columns that every study has. The instances' parameters stand between the two groups.
+INSTANCE_COLUMNS = ("instance", "instance_seed", "family", "n")
+RUN_COLUMNS = (
+    *("solver", "config", "trial", "seed"),
+    *("status", "stop", "censored", "objective", "seconds"),
+)
+ORIGIN_COLUMNS = ("time_limit", "memory_limit", "code", "version")
+RESERVED = frozenset([*INSTANCE_COLUMNS, *RUN_COLUMNS, *ORIGIN_COLUMNS, "error"])
+
+
+def digest(*parts: object) -> str:
+    """Hash JSON data. Stored runs are found by these hashes, so this must never change."""
+    text = json.dumps(parts, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def seed_series(*parts: object) -> int:
+    """Give the first of a series of consecutive seeds, in which no two are equal."""
+    return int(digest(*parts), 16) % SEEDS
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A problem that any worker can make: from a file's content, or from a family and a seed.
+
+    Attributes:
+        content: Identifies the problem, whatever it is called.
+        parameters: The family's, or the reader's.
+        code: Identifies the code that makes it.
+    """
+
+    name: str
+    family: str
+    kind: str
+    n: int
+    content: str
+    parameters: Mapping[str, Any]
+    code: str
+    seed: int | None = None
+    source: Source | None = None
+    format: str | None = None
+
+    @functools.cached_property
+    def key(self) -> str:
+        return digest(self.content, self.source and self.source.name)
+
+    def load(self) -> Problem:
+        if self.source:
+            return formats.parse(self.source, self.format, self.parameters)
+        assert self.seed is not None
+        return generators.draw_instance(_family(self.family), self.seed, self.parameters)
+
+
+_family = functools.cache(generators.find)
+
+
+@dataclass(frozen=True)
+class Config:
+    """A solver with its parameters.
+
+    Attributes:
+        key: Identifies it. Defaults do not count, so spelling one out changes nothing.
+        parameters: Those that the study gives.
+        code: Identifies the solver's code.
+    """
+
+    label: str
+    solver: str
+    key: str
+    parameters: Mapping[str, Any]
+    code: str
+
+
+class Task(NamedTuple):
+    """One run that is to be made."""
+
+    key: str
+    instance: Instance
+    config: Config
+    trial: int
+    seed: int
+
+    @property
+    def code(self) -> str:
+        return "+".join(dict.fromkeys([self.config.code, self.instance.code]))
+
+
+class Pairing(NamedTuple):
+    instance: Instance
+    configs: list[Config]
+    trials: int
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study file.
+
+    Attributes:
+        search_path: Where modules are looked for, plug-ins included.
+        plug_ins: Their source files by relative path, for workers on other machines.
+    """
+
+    name: str
+    file: str
+    text: str
+    seed: int
+    time_limit: float | None
+    memory_limit: float | None
+    pairings: list[Pairing]
+    search_path: list[str]
+    plug_ins: Mapping[str, bytes]
+
+    def tasks(self) -> Iterator[Task]:
+        """Go instance by instance, so that a worker seldom has to make a new problem."""
+        for instance, configs, trials in self.pairings:
+            first = seed_series(self.seed, instance.content)
+            for config in configs:
+                stem = digest(
+                    self.seed, instance.key, config.key, self.time_limit, self.memory_limit
+                )
+                for trial in range(trials):
+                    yield Task(f"{stem}.{trial}", instance, config, trial, (first + trial) % SEEDS)
+
+    @property
+    def taken_columns(self) -> frozenset[str]:
+        """The names that no counter may have."""
+        return RESERVED.union(*(pairing.instance.parameters for pairing in self.pairings))

@@ -1,0 +1,118 @@
+"""Which code and which machine made a run, and where a study's own modules come from."""
+
+import contextlib
+import functools
+import hashlib
+import importlib
+import inspect
+import os
+import platform
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+import psutil
+
+from nogood import registry
+from nogood.kernels.cache import source_hash
+from nogood.registry import Entry
+
+# Beside the kernels, these packages decide what a run does.
+_DECISIVE = ("nogood.solvers", "nogood.generators", "nogood.problems", "nogood.formats")
+
+
+def machine() -> dict[str, Any]:
+    return {
+        "system": platform.platform(),
+        "processor": _processor(),
+        "cores": os.cpu_count(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+        "python": platform.python_version(),
+        "numba": numba.__version__,
+        "numpy": np.__version__,
+    }
+
+
+def _processor() -> str:
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def _hash(files: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(name.encode() + b"\0" + files[name].replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+@functools.cache
+def own_code() -> str:
+    """Hash all of our source that bears on a run."""
+    files = {"kernels": source_hash().encode()}
+    for package in _DECISIVE:
+        for path in Path(registry.load(f"{package}:__file__")).parent.glob("*.py"):
+            files[f"{package}/{path.name}"] = path.read_bytes()
+    return _hash(files)
+
+
+def code_of(entry: Entry) -> str:
+    """Identify the code behind a solver or a family."""
+    files = sources_of(entry)
+    return f"{own_code()}-{_hash(files)}" if files else own_code()
+
+
+def sources_of(entry: Entry) -> dict[str, bytes]:
+    """Give a plug-in's module, and the modules beside it that it uses, by relative path."""
+    start = inspect.getmodule(entry.function)
+    if start is None or (root := _root_of(start)) is None or _top(start) == "nogood":
+        return {}
+    is_installed = root.name in ("site-packages", "dist-packages")
+    files, waiting = {}, [start]
+    while waiting:
+        module = waiting.pop()
+        if _root_of(module) != root or _top(module) == "nogood":
+            continue
+        path = Path(str(module.__file__))
+        name = path.relative_to(root).as_posix()
+        if name not in files and (_top(module) == _top(start) or not is_installed):
+            files[name] = path.read_bytes()
+            used = [sys.modules.get(module.__package__ or ""), *vars(module).values()]
+            waiting += filter(None, map(inspect.getmodule, used))
+    return files
+
+
+def _top(module: ModuleType) -> str:
+    return module.__name__.partition(".")[0]
+
+
+def _root_of(module: ModuleType) -> Path | None:
+    """Give the folder on the search path in which a module's file was found."""
+    path = Path(getattr(module, "__file__", None) or "")
+    depth = module.__name__.count(".") + (path.stem == "__init__")
+    return path.parents[depth] if path.is_file() and depth < len(path.parents) else None
+
+
+@contextlib.contextmanager
+def modules_from(folder: Path) -> Iterator[list[str]]:
+    """Find modules in a study's folder first and in the current one last. Give that search path.
+
+    Modules loaded from the folder are forgotten afterward: the next study may find them edited,
+    or have others of the same names.
+    """
+    old_path, old_modules = sys.path.copy(), set(sys.modules)
+    sys.path[:] = [str(folder), *map(os.path.abspath, old_path), str(Path.cwd())]
+    importlib.invalidate_caches()
+    try:
+        yield sys.path.copy()
+    finally:
+        sys.path[:] = old_path
+        for name in set(sys.modules) - old_modules:
+            if _root_of(sys.modules[name]) == folder and not name.startswith("nogood."):
+                del sys.modules[name]

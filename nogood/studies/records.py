@@ -1,0 +1,129 @@
+"""A study's recorded runs, as reports and users see them."""
+
+import collections
+import functools
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from nogood.errors import InputError
+from nogood.formats.files import PathLike, as_path, save
+from nogood.formats.spreadsheet import to_csv
+from nogood.studies.plan import INSTANCE_COLUMNS, ORIGIN_COLUMNS, RUN_COLUMNS
+from nogood.studies.store import open_store
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Records:
+    """What a folder holds. `frame` has the runs as a DataFrame.
+
+    Attributes:
+        columns: The values of each column, a row per run.
+        parameters, counters: The columns that hold instances' parameters but n, and counters.
+        traces: By row number.
+        senses: "min" or "max", for each instance that has an objective.
+        configs: The parameters that the study gave each config.
+        origins: Each distinct package version, solver code and processor among the runs.
+        mixed_code: The configs whose runs on one family come from more than one code.
+        launches: Each start of a study in the folder; the last is the current study.
+        planned: How many runs that has.
+    """
+
+    folder: Path
+    columns: dict[str, list[Any]]
+    parameters: list[str]
+    counters: list[str]
+    traces: dict[int, dict[str, list[float]]]
+    senses: dict[str, str]
+    configs: dict[str, dict[str, Any]]
+    origins: list[tuple[str, str, str]]
+    mixed_code: list[str]
+    launches: list[dict[str, Any]]
+    planned: int
+
+    @classmethod
+    def load(cls, out: PathLike, everything: bool = False) -> Self:
+        with open_store(as_path(out)) as store:
+            runs = store.runs(everything)
+            configs, launches, planned = store.configs(), store.launches(), store.planned()
+
+        if not launches:
+            raise InputError(f"{out}: no study has started here")
+
+        def stored(*names: str) -> dict[str, list[Any]]:
+            aliases = {"instance": "name", "config": "label"}
+            return {name: [run[aliases.get(name, name)] for run in runs] for name in names}
+
+        parameters = _spread(run["parameters"] for run in runs)
+        parameters.pop("n", None)
+        columns = stored(*INSTANCE_COLUMNS) | parameters
+        for name in RUN_COLUMNS:
+            columns |= {name: list(map(_is_censored, runs))} if name == "censored" else stored(name)
+        counters = _add(columns, _spread(run["counters"] for run in runs))
+        _add(columns, _spread(run["details"] for run in runs))
+        columns |= stored("error", *(ORIGIN_COLUMNS if everything else ()))
+        origins = ((r["version"], r["code"], r["processor"]) for r in runs if r["processor"])
+        makers = {(run["label"], run["family"], run["code"]) for run in runs}
+        codes = collections.Counter(maker[:2] for maker in makers)
+        return cls(
+            folder=Path(out),
+            columns=columns,
+            parameters=list(parameters),
+            counters=counters,
+            traces={row: json.loads(run["trace"]) for row, run in enumerate(runs) if run["trace"]},
+            senses={run["name"]: run["sense"] for run in runs if run["sense"]},
+            configs=configs,
+            origins=list(dict.fromkeys(origins)),
+            mixed_code=sorted({config for (config, _), count in codes.items() if count > 1}),
+            launches=launches,
+            planned=planned,
+        )
+
+    @functools.cached_property
+    def frame(self) -> "DataFrame":
+        import pandas as pd
+
+        frame = pd.DataFrame(self.columns)
+        empty = [name for name in ("objective", "seconds") if frame[name].dtype == object]
+        return frame.astype(dict.fromkeys(empty, float) | {"censored": bool})
+
+    @property
+    def study(self) -> Mapping[str, Any]:
+        """The current study's name, file, text and limits."""
+        return self.launches[-1]
+
+    def export(self) -> None:
+        save(
+            self.folder / "runs.csv", to_csv(self.columns, zip(*self.columns.values(), strict=True))
+        )
+
+
+def _is_censored(run: Any) -> bool:
+    """Tell whether a run ended before it was through, so that its cost is only a lower bound."""
+    return bool(run["status"] == "unknown" or (run["status"] == "feasible" and run["stop"]))
+
+
+def _spread(texts: Iterable[str]) -> dict[str, list[Any]]:
+    """Make a column of each key in a series of JSON objects. A list or mapping stays JSON text."""
+    rows = json.loads(f"[{','.join(texts)}]")
+    return {
+        name: [json.dumps(v) if type(v := row.get(name)) in (list, dict) else v for row in rows]
+        for name in dict.fromkeys(name for keys in dict.fromkeys(map(tuple, rows)) for name in keys)
+    }
+
+
+def _add(columns: dict[str, list[Any]], new: Mapping[str, list[Any]]) -> list[str]:
+    """Add columns and give their names. One that only another solver's runs clash with gets a
+    trailing underscore."""
+    names = []
+    for name, values in new.items():
+        while name in columns:
+            name += "_"
+        columns[name] = values
+        names.append(name)
+    return names

@@ -1,0 +1,99 @@
+"""report.html, which needs no other file, and its figures and tables as files of their own."""
+
+import base64
+import contextlib
+import importlib.resources
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+from nogood.formats.files import make_folder, save, writing
+from nogood.studies.records import Records
+from nogood.studies.report import drawing, markup
+from nogood.studies.report.analysis import Analysis
+from nogood.studies.report.parts import Plot, Section, Table
+from nogood.studies.report.sections import MOST_PLOTS, sections
+from nogood.studies.report.tables import error_table, summary_table
+
+MOST_ROWS = 300  # of a table on the page; its files hold them all
+_WRITTEN = ".report-files"
+
+
+class Report(NamedTuple):
+    path: Path
+    summary: Table
+    errors: Table
+
+
+def write_report(
+    records: Records,
+    opening: Sequence[Section] = (),
+    measures: Sequence[str] = (),
+    most_plots: int = MOST_PLOTS,
+) -> Report:
+    """Write the report into the records' folder.
+
+    Args:
+        opening: Sections that go before the study's own.
+        measures: Those to plot and compare; by default two counters and the seconds.
+    """
+    analysis = Analysis(records, measures)
+    files = _Files(records.folder)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    template = importlib.resources.files(__name__).joinpath("page.jinja").read_text("utf-8")
+    page = environment.from_string(template).render(
+        title=records.study["name"],
+        sections=[*opening, *sections(analysis, most_plots)],
+        add_plot=files.add_plot,
+        add_table=files.add_table,
+        numeric_columns=markup.numeric_columns,
+        most_rows=MOST_ROWS,
+    )
+    save(path := records.folder / "report.html", page)
+    files.remove_outdated()
+    return Report(path, summary_table(analysis), error_table(records))
+
+
+class _Files:
+    """Saves each figure and table as the page comes to it."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._stems: set[str] = set()
+        self._written: list[str] = []
+
+    def add_plot(self, plot: Plot) -> tuple[str, str]:
+        """Give the path of its files, less the extension, and its SVG in base 64."""
+        files = drawing.render(plot)
+        return self._add("figures", plot.name, files), base64.b64encode(files["svg"]).decode()
+
+    def add_table(self, table: Table) -> str:
+        files = {"md": markup.markdown(table).encode(), "tex": markup.latex(table).encode()}
+        return self._add("tables", table.name, files)
+
+    def _add(self, subfolder: str, name: str, files: dict[str, bytes]) -> str:
+        make_folder(self._folder / subfolder)
+        stem = f"{subfolder}/{re.sub(r'[^a-z0-9_]+', '-', name.lower())[:100].strip('-')}"
+        if stem in self._stems:
+            stem += f"--{len(self._stems)}"
+        self._stems.add(stem)
+        for extension, content in files.items():
+            save(self._folder / f"{stem}.{extension}", content)
+            self._written.append(f"{stem}.{extension}")
+        return stem
+
+    def remove_outdated(self) -> None:
+        """Remove what an earlier report wrote and this one did not, and nothing else."""
+        earlier: list[str] = []
+        with contextlib.suppress(OSError):
+            earlier = (self._folder / _WRITTEN).read_text("utf-8").split()
+        with writing(self._folder):
+            for name in set(earlier) - set(self._written):
+                if re.fullmatch(r"(figures|tables)/[\w-]+\.\w+", name):
+                    (self._folder / name).unlink(missing_ok=True)
+        save(self._folder / _WRITTEN, "\n".join(self._written))

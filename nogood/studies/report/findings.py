@@ -1,0 +1,104 @@
+"""What a study shows, in sentences."""
+
+from collections.abc import Iterator
+
+from nogood.studies.report.analysis import Analysis, Duel
+from nogood.studies.statistics import CONFIDENCE
+from nogood.studies.statistics.estimates import Estimate
+from nogood.studies.statistics.wording import counted, law_in_words, percent, with_interval
+
+MOST_OF_A_KIND = 8
+
+
+def findings(analysis: Analysis) -> list[str]:
+    points = list(_cautions(analysis))
+    for kind in (_quality, _rankings, _laws):
+        found = list(kind(analysis))
+        points += found[:MOST_OF_A_KIND]
+        if len(found) > MOST_OF_A_KIND:
+            points[-1] += f" ({len(found) - MOST_OF_A_KIND} more like this are in the tables.)"
+    return points
+
+
+def _cautions(analysis: Analysis) -> Iterator[str]:
+    records, runs = analysis.records, analysis.runs
+    if (recorded := len(records.frame)) < records.planned:
+        yield f"The study is unfinished: {recorded:,} of its {records.planned:,} runs are recorded."
+    if errors := recorded - len(runs):
+        yield f"{counted(errors, 'run')} ended in an error, and no statistic includes them."
+    if records.mixed_code:
+        yield f"Runs made by different solver code are mixed for {', '.join(records.mixed_code)}."
+    if len({processor for _, _, processor in records.origins}) > 1:
+        yield "The runs were made on different processors, so their seconds are not comparable."
+    if cut := int(runs["censored"].sum()):
+        shares = runs.groupby("config", sort=False)["censored"].mean().sort_values(ascending=False)
+        worst = ", ".join(
+            f"{percent(s)} of {config}" for config, s in shares[shares > 0][:3].items()
+        )
+        yield f"Cut off, so that their costs are lower bounds: {counted(cut, 'run')} ({worst})."
+    elif len(runs):
+        yield f"No run of the {len(runs):,} was cut off."
+
+
+def _quality(analysis: Analysis) -> Iterator[str]:
+    at_best = analysis.gaps.reindex(analysis.runs.index) == 0
+    for family, runs in analysis.runs.groupby("family", sort=False):
+        if runs["objective"].notna().any() and runs["config"].nunique() > 1:
+            shares = at_best[runs.index].groupby(runs["config"]).mean().sort_values(ascending=False)
+            listed = ", ".join(f"{config} in {percent(share)}" for config, share in shares.items())
+            yield f"On {family!s}, the best known objective was reached by {listed} of runs."
+
+
+def _rankings(analysis: Analysis) -> Iterator[str]:
+    """Name the config that is significantly cheaper than the most others, and its closest rival."""
+    contests: dict[tuple[str, str], list[Duel]] = {}
+    for duel in analysis.duels:
+        contests.setdefault((duel.family, duel.measure), []).append(duel)
+    for (family, measure), duels in contests.items():
+        wins: dict[str, list[tuple[Estimate, str]]] = {}
+        for duel in duels:
+            if win := _win(duel):
+                wins.setdefault(win[0], []).append(win[1:])
+        if not wins:
+            instances = counted(max(duel.comparison.instances for duel in duels), "instance")
+            yield f"On {family}, {instances} show no solver to be cheaper in {measure}."
+            continue
+        leader = max(wins, key=lambda config: len(wins[config]))
+        margins = "; ".join(
+            f"{rival}, {with_interval(ratio)}" for ratio, rival in sorted(wins[leader])[:3]
+        )
+        yield f"On {family}, {leader} is cheaper in {measure} by these factors than {margins}."
+
+
+def _win(duel: Duel) -> tuple[str, Estimate, str] | None:
+    """Give the winner, the factor and the loser. A solver that is cut off more often cannot win,
+    since giving up early is cheap."""
+    value, low, high, _ = duel.comparison.ratio
+    sides = [
+        (duel.second, duel.costs["second_cut"].sum()),
+        (duel.first, duel.costs["first_cut"].sum()),
+    ]
+    if value < 1:
+        sides, (value, low, high) = sides[::-1], (1 / value, 1 / high, 1 / low)
+    (winner, winner_cut), (loser, loser_cut) = sides
+    if duel.corrected_p >= 1 - CONFIDENCE or winner_cut > loser_cut:
+        return None
+    return winner, Estimate(value, low, high, at_least=winner_cut == 0 < loser_cut), loser
+
+
+def _laws(analysis: Analysis) -> Iterator[str]:
+    """Speak of each series and config once, in the first leading measure that it has."""
+    for series, curves in analysis.curves.items():
+        undecided: dict[str, list[str]] = {}
+        for config in curves:
+            keys = [(series, config, measure) for measure in analysis.leading]
+            if (key := next((key for key in keys if key in analysis.fits), None)) is None:
+                continue
+            fit = analysis.fits[key]
+            if law := fit.laws.get(fit.best):
+                yield f"On {series}, {key[2]} of {config} grow like {law_in_words(law)}."
+            else:
+                why = fit.reason.partition(": fitted")[0]
+                undecided.setdefault(why, []).append(f"{key[2]} of {config}")
+        for why, what in undecided.items():
+            yield f"On {series}, the law is undecided for {', '.join(what)} ({why})."

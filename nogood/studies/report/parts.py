@@ -1,0 +1,30 @@
+"""What a report is made of. All text here is plain text."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Table(NamedTuple):
+    name: str  # of its files
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    folded: bool = False  # whether the page shows it only on a click
+
+
+class Plot(NamedTuple):
+    name: str  # of its files
+    caption: str
+    draw: Callable[["Axes"], object]  # lines that it labels get a legend
+
+
+class Section(NamedTuple):
+    title: str
+    text: str = ""
+    points: Sequence[str] = ()
+    plots: Sequence[Plot] = ()
+    tables: Sequence[Table] = ()
+    listings: Sequence[str] = ()  # shown as they stand

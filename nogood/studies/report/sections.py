@@ -1,0 +1,106 @@
+"""The sections of a study's report, in order. One with nothing to show is left out."""
+
+import itertools
+import json
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from nogood.studies.records import Records
+from nogood.studies.report import plots, tables
+from nogood.studies.report.analysis import Analysis
+from nogood.studies.report.findings import findings
+from nogood.studies.report.parts import Plot, Section, Table
+
+MOST_PLOTS = 12  # in one section
+
+
+def sections(analysis: Analysis, most_plots: int = MOST_PLOTS) -> list[Section]:
+    def section(title: str, text: str, figures: Iterator[Plot], *listed: Table) -> Section:
+        shown = list(itertools.islice(figures, most_plots))
+        if left_out := sum(1 for _ in figures):
+            text += f" {left_out} more figures of this kind are left out."
+        return Section(title, text, plots=shown, tables=[table for table in listed if table.rows])
+
+    nothing: Iterator[Plot] = iter(())
+    found = [
+        Section("Findings", "Brackets hold 95% intervals.", findings(analysis)),
+        section(
+            "Scaling",
+            "Medians, with bands of 95% from resampling instances. A hollow triangle is a lower "
+            "bound: cut-off runs hide the median. A dashed line is the law that predicts larger "
+            "sizes better, fitted to the geometric mean; there is none where that is undecided.",
+            plots.scaling_plots(analysis),
+            tables.fit_table(analysis),
+        ),
+        section(
+            "Other parameters",
+            "Median cost and share solved, with bands of 95%. A hollow triangle is a lower bound.",
+            plots.sweep_plots(analysis),
+        ),
+        section(
+            "Solved within a cost",
+            "All sizes together. Further up and to the left is better.",
+            plots.solved_plots(analysis),
+        ),
+        section(
+            "Solver against solver",
+            "Each point is an instance, averaged over the starts that both solvers ran. A ratio "
+            "is a geometric mean over instances: ≥ or ≤ where one side has cut-off runs, ≈ where "
+            "both have. The test is Wilcoxon's signed-rank test, with Holm's correction.",
+            plots.duel_plots(analysis),
+            tables.comparison_table(analysis),
+        ),
+        section(
+            "Objective",
+            "The best known is the best that any run of this study found on the instance. A gap "
+            "is the difference from it, over the larger of the two.",
+            plots.quality_plots(analysis),
+            tables.quality_table(analysis),
+        ),
+        section(
+            "Convergence",
+            "Means over the runs' traces. A band holds the middle half of the runs.",
+            plots.convergence_plots(analysis),
+        ),
+        section(
+            "Tables",
+            "A run is solved when it ends with an answer or a proof before any limit. ≥ marks a "
+            "lower bound. PAR10 charges any other run ten times the time limit, or where none "
+            "applies, ten times what it had spent.",
+            nothing,
+            tables.summary_table(analysis),
+            *(tables.measure_table(analysis, measure) for measure in analysis.measures),
+        ),
+        section(
+            "Failures",
+            "A limit is an outcome. An error is tried again when the study is resumed, and its "
+            "whole message is in the column `error` of runs.csv.",
+            nothing,
+            tables.error_table(analysis.records),
+            tables.cutoff_table(analysis),
+        ),
+        _how_to_repeat(analysis.records),
+    ]
+    return [s for s in found if s.points or s.plots or s.tables or s.listings]
+
+
+def _how_to_repeat(records: Records) -> Section:
+    study, file = records.study, Path(records.study["file"]).name
+    machine = json.loads(study["machine"])
+    points = [
+        f"Last started {study['started']} with nogood {study['version']} (kernels "
+        f"{study['kernel_hash']}), Python {machine['python']}, Numba {machine['numba']} and NumPy "
+        f"{machine['numpy']}, on {machine['system']} with {machine['cores']} cores and "
+        f"{machine['memory_gb']} GB.",
+        *(
+            f"Runs by nogood {version} with solver code {code}, on {processor}."
+            for version, code, processor in records.origins
+        ),
+    ]
+    text = (
+        f"Save the text below as {file}, beside any files and modules that it names, and run the "
+        "command. All but the seconds will be the same, except where a time limit strikes."
+    )
+    command = shlex.join(["nogood", "study", file, "--out", "results"])
+    return Section("How to repeat the study", text, points, listings=[command, study["study"]])

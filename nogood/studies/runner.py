@@ -1,0 +1,147 @@
+"""Performing the runs that a folder lacks, and recording them as they come back."""
+
+import collections
+import contextlib
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from pathlib import Path
+from typing import Annotated
+
+import filelock
+
+from nogood.errors import InputError, warn
+from nogood.formats.files import PathLike, make_folder, writing
+from nogood.parameters import Range, check
+from nogood.studies.plan import Study, Task
+from nogood.studies.pools import Pool, dask_pool, local_pool, usable_cores
+from nogood.studies.records import Records
+from nogood.studies.store import Outcome, Store, open_store
+from nogood.studies.worker import Assignment
+
+LARGEST_BATCH = 1024
+POLL_SECONDS = 0.5
+
+Progress = Callable[[int, int], None]  # told how many runs are recorded, and how many planned
+
+
+@contextlib.contextmanager
+def conduct(
+    study: Study,
+    out: PathLike,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    mix_code: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> Iterator[Records]:
+    """Complete a study in a folder, export runs.csv, and give the records.
+
+    The folder stays locked until the block ends, so that a report can be written in it.
+    """
+    jobs = check("jobs", Annotated[int, Range(1, 4096)] | None, jobs)
+    folder = make_folder(out)
+    assignment = Assignment(
+        launch=uuid.uuid4().hex,
+        time_limit=study.time_limit,
+        memory_limit=study.memory_limit,
+        taken_columns=study.taken_columns,
+        search_path=study.search_path,
+        plug_ins=study.plug_ins,
+    )
+    with locked(folder):
+        with (
+            dask_pool(assignment, scheduler, jobs)
+            if scheduler
+            else local_pool(assignment, jobs or usable_cores()) as pool,
+            open_store(folder, create=True) as store,
+        ):
+            missing = _launch(study, store, mix_code)
+            _Dispatcher(missing, pool, store, progress).run()
+        records = Records.load(folder)
+        records.export()
+        yield records
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system releases the lock however its holder ends."""
+    lock = filelock.FileLock(folder / ".lock", blocking=False)
+    with writing(folder):
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(f"{folder}: another process is running a study here") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _launch(study: Study, store: Store, mix_code: bool) -> list[Task]:
+    """Record the study's plan, and give the runs that are still to be made."""
+    codes = collections.defaultdict(list)
+    for key, code in store.finished():
+        codes[key].append(code)
+    plan, missing, outdated = [], [], 0
+    for task in study.tasks():
+        code, recorded = task.code, codes.get(task.key, ())
+        if code not in recorded:
+            outdated += bool(recorded)
+            if recorded and mix_code:
+                code = recorded[-1]
+            else:
+                missing.append(task)
+        plan.append((task.key, code))
+    if outdated:
+        fate = "they are kept, as asked" if mix_code else "they stay stored, but are run again"
+        warn(f"{outdated:,} recorded runs were made by other solver code; {fate} (see --mix-code)")
+    store.launch(study, plan)
+    return missing
+
+
+class _Dispatcher:
+    """Keeps a pool busy. Batches grow while runs are quick, and shrink to one run when slow."""
+
+    def __init__(self, tasks: list[Task], pool: Pool, store: Store, progress: Progress) -> None:
+        self._pool, self._store, self._progress = pool, store, progress
+        self._waiting = collections.deque(tasks)
+        self._running: dict[Future[list[Outcome]], list[Task]] = {}
+        self._size = 1
+        self._total = store.planned()
+        self._done = self._total - len(tasks)
+
+    def run(self) -> None:
+        try:
+            while self._waiting or self._running:
+                self._progress(self._done, self._total)
+                self._fill()
+                self._collect(wait(self._running, POLL_SECONDS, FIRST_COMPLETED).done)
+            self._progress(self._done, self._total)
+        except KeyboardInterrupt:
+            self._pool.dismiss()  # each batch then comes back with the runs that it had finished
+            self._collect(wait(self._running, POLL_SECONDS).done)
+            raise
+        finally:
+            self._pool.dismiss()
+
+    def _fill(self) -> None:
+        slots = self._pool.slots()
+        while self._waiting and len(self._running) < slots:
+            size = min(self._size, max(1, len(self._waiting) // (2 * slots)))
+            batch = [self._waiting.popleft() for _ in range(size)]
+            self._running[self._pool.submit(batch)] = batch
+
+    def _collect(self, futures: set[Future[list[Outcome]]]) -> None:
+        finished: list[tuple[Task, Outcome]] = []
+        for future in futures:
+            batch = self._running.pop(future)
+            try:
+                outcomes = future.result()
+            except Exception as error:  # no worker could start, or Dask gave the batch up
+                outcomes = [Outcome("error", error=f"{type(error).__name__}: {error}")]
+            finished += zip(batch, outcomes, strict=False)
+            self._waiting.extendleft(reversed(batch[len(outcomes) :]))
+            is_whole = len(outcomes) == len(batch)
+            self._size = min(2 * len(batch) if is_whole else len(outcomes) or 1, LARGEST_BATCH)
+        self._store.record(finished)
+        self._done += len(finished)

@@ -1,0 +1,54 @@
+"""How numbers, estimates and laws are worded."""
+
+import math
+from collections.abc import Callable
+
+from nogood.studies.statistics.estimates import Estimate
+from nogood.studies.statistics.scaling import Law
+
+MISSING = "–"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Round to so many digits, but never a whole number of ordinary size."""
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:,.0f}" if 10**digits - 0.5 <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+def percent(share: float) -> str:
+    """Round no share to 0% or 100% that is not."""
+    if math.isnan(share):
+        return MISSING
+    if 0 < share < 1 and not 0.005 < share < 0.995:
+        return "<1%" if share < 0.5 else ">99%"
+    return f"{share:.0%}"
+
+
+def bounded(estimate: Estimate, word: Callable[[float], str] = number) -> str:
+    return ("≥ " if estimate.at_least else "") + word(estimate.value)
+
+
+def with_interval(estimate: Estimate, word: Callable[[float], str] = number) -> str:
+    interval = "" if math.isnan(estimate.low) else f" [{word(estimate.low)}, {word(estimate.high)}]"
+    return bounded(estimate, word) + interval
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def coefficients(law: Law) -> tuple[str, str]:
+    """Word a and b with their intervals. A base shows three digits of its distance from 1."""
+    digits = 3
+    if law.name == "exponential" and 0 < abs(law.b - 1) < 1:
+        digits = min(3 - math.floor(math.log10(abs(law.b - 1))), 12)
+    a, b = Estimate(law.a, *law.a_interval or ()), Estimate(law.b, *law.b_interval or ())
+    return with_interval(a), with_interval(b, lambda value: number(value, digits))
+
+
+def law_in_words(law: Law) -> str:
+    shape = "n^b" if law.name == "polynomial" else "b^n"
+    return f"{number(law.a)}·{shape} with b = {coefficients(law)[1]}"

@@ -1,0 +1,156 @@
+"""runs.sqlite: every run that was ever recorded in a folder, and which of them form its study.
+
+Each change is one transaction, so a crash or a full disk leaves the last committed state.
+"""
+
+import contextlib
+import datetime
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nogood
+from nogood.errors import InputError, at
+from nogood.formats.json_form import check_version
+from nogood.kernels.cache import source_hash
+from nogood.studies import provenance
+from nogood.studies.plan import Study, Task
+
+FILE = "runs.sqlite"
+VERSION = 1
+APPLICATION_ID = int.from_bytes(b"ngud")
+
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+CREATE TABLE launches (
+    id INTEGER PRIMARY KEY, started TEXT, version TEXT, kernel_hash TEXT, machine TEXT,
+    name TEXT, file TEXT, study TEXT, time_limit REAL, memory_limit REAL
+);
+CREATE TABLE instances (
+    key TEXT PRIMARY KEY, name TEXT, seed INTEGER, family TEXT, n INTEGER, parameters TEXT
+);
+CREATE TABLE configs (key TEXT PRIMARY KEY, solver TEXT, label TEXT, parameters TEXT);
+CREATE TABLE runs (
+    key TEXT, code TEXT, launch INTEGER REFERENCES launches,
+    instance TEXT REFERENCES instances, config TEXT REFERENCES configs, trial INTEGER, seed INTEGER,
+    status TEXT, stop TEXT, objective, sense TEXT, seconds REAL,
+    counters TEXT, details TEXT, trace TEXT, error TEXT, processor TEXT,
+    PRIMARY KEY (key, code)
+);
+CREATE TABLE plan (position INTEGER PRIMARY KEY, key TEXT, code TEXT);
+COMMIT;
+"""
+
+_SELECT = """
+SELECT runs.*, instances.name, instances.seed AS instance_seed, family, n,
+    instances.parameters, solver, label, time_limit, memory_limit, version
+FROM {} JOIN instances ON instance = instances.key JOIN configs ON config = configs.key
+    JOIN launches ON launch = launches.id
+ORDER BY {}
+"""
+
+
+class Outcome(NamedTuple):
+    """What is kept of a run. The three mappings are JSON text."""
+
+    status: str
+    stop: str | None = None
+    objective: float | None = None
+    sense: str | None = None
+    seconds: float | None = None
+    counters: str = "{}"
+    details: str = "{}"
+    trace: str | None = None
+    error: str | None = None
+    processor: str | None = None
+
+
+def to_json(data: object) -> str:
+    return json.dumps(data, default=str)
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+        self._launch: int | None = None
+
+    def finished(self) -> Iterable[tuple[str, str]]:
+        """Give the key and code of each run that needs no second try, oldest first."""
+        return self._db.execute("SELECT key, code FROM runs WHERE status != 'error' ORDER BY rowid")
+
+    def launch(self, study: Study, plan: Iterable[tuple[str, str]]) -> None:
+        """Make a study the current one. Its plan lists the key and code of each of its runs."""
+        now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        origin = now, nogood.__version__, source_hash(), to_json(provenance.machine())
+        settings = study.name, study.file, study.text, study.time_limit, study.memory_limit
+        instances = [pairing.instance for pairing in study.pairings]
+        configs = {c.key: c for pairing in study.pairings for c in pairing.configs}.values()
+        with self._db:
+            self._put("launches", [(None, *origin, *settings)])
+            (self._launch,) = self._db.execute("SELECT max(id) FROM launches").fetchone()
+            self._put(
+                "instances",
+                [(i.key, i.name, i.seed, i.family, i.n, to_json(i.parameters)) for i in instances],
+            )
+            self._put(
+                "configs", [(c.key, c.solver, c.label, to_json(c.parameters)) for c in configs]
+            )
+            self._db.execute("DELETE FROM plan")
+            self._put("plan", [(position, *run) for position, run in enumerate(plan)])
+
+    def record(self, runs: Iterable[tuple[Task, Outcome]]) -> None:
+        """Add runs. A second try takes the place of the error that it follows."""
+        rows = [
+            (t.key, t.code, self._launch, t.instance.key, t.config.key, t.trial, t.seed, *outcome)
+            for t, outcome in runs
+        ]
+        with self._db:
+            self._put("runs", rows)
+
+    def runs(self, everything: bool) -> list[sqlite3.Row]:
+        current = "plan JOIN runs USING (key, code)", "position"
+        query = _SELECT.format(*(("runs", "runs.rowid") if everything else current))
+        return self._db.execute(query).fetchall()
+
+    def launches(self) -> list[dict[str, Any]]:
+        return [dict(row) for row in self._db.execute("SELECT * FROM launches ORDER BY id")]
+
+    def configs(self) -> dict[str, dict[str, Any]]:
+        """Give the parameters of each config, by label."""
+        rows = self._db.execute("SELECT label, parameters FROM configs")
+        return {label: json.loads(parameters) for label, parameters in rows}
+
+    def planned(self) -> int:
+        return int(self._db.execute("SELECT count(*) FROM plan").fetchone()[0])
+
+    def _put(self, table: str, rows: Sequence[tuple[Any, ...]]) -> None:
+        if rows:
+            places = ", ".join("?" * len(rows[0]))
+            self._db.executemany(f"INSERT OR REPLACE INTO {table} VALUES ({places})", rows)
+
+
+@contextlib.contextmanager
+def open_store(folder: Path, *, create: bool = False) -> Iterator[Store]:
+    path = folder / FILE
+    if not create and not path.is_file():
+        raise InputError(f"{folder}: no {FILE} here; give the --out folder of a study")
+    try:
+        with contextlib.closing(sqlite3.connect(path, timeout=60)) as connection:
+            connection.row_factory = sqlite3.Row
+            if create and not connection.execute("SELECT * FROM sqlite_master").fetchone():
+                connection.executescript(_SCHEMA)
+            with at(path):
+                if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+                    raise InputError("not a store of runs")
+                check_version(connection.execute("PRAGMA user_version").fetchone()[0], VERSION)
+            yield Store(connection)
+    except sqlite3.OperationalError as error:
+        raise InputError(
+            f"{path}: {error}; the recorded runs are safe, and the same command resumes"
+        ) from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,241 @@
+"""Reading a study file. Every mistake is reported with its key, before anything runs."""
+
+import glob
+import hashlib
+import itertools
+import math
+import os
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from nogood import formats, generators, limits, solvers
+from nogood.errors import InputError, at, brief, unknown
+from nogood.formats.files import PathLike, Source
+from nogood.parameters import Amount, Count, Parameter, Seed, check, check_keys, spell
+from nogood.registry import Entry
+from nogood.studies import provenance
+from nogood.studies.instance_set import MANIFEST
+from nogood.studies.plan import (
+    RESERVED,
+    SEEDS,
+    Config,
+    Instance,
+    Pairing,
+    Study,
+    digest,
+    seed_series,
+)
+
+Block = dict[str, Any]
+
+
+def read_study(path: PathLike) -> Study:
+    source = Source.open(path)
+    folder = Path(source.name).absolute().parent
+    with at(source.name), provenance.modules_from(folder) as search_path:
+        try:
+            data = tomllib.loads(text := source.text())
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        settings = ["name", "seed", "trials", "time_limit", "memory_limit"]
+        check_keys(data, required=["instances", "solvers"], optional=settings)
+        planner = _Planner(folder, _take(data, "seed", Seed, 0), _take(data, "trials", Count, 1))
+        name = _take(data, "name", str, Path(source.name).stem)
+        time_limit = _take(data, "time_limit", Amount, None)
+        memory_limit = _take(data, "memory_limit", Amount, None)
+        for key, add in [("instances", planner.add_instances), ("solvers", planner.add_solvers)]:
+            blocks = data[key]
+            if not (blocks and isinstance(blocks, list) and all(type(b) is dict for b in blocks)):
+                raise InputError(f"{key} must be one or more tables, each headed [[{key}]]")
+            for number, block in enumerate(blocks, 1):
+                with at(f"[[{key}]] {number}"):
+                    add(block)
+        return Study(
+            name=name,
+            file=source.name,
+            text=text,
+            seed=planner.seed,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            pairings=planner.finish(),
+            search_path=search_path,
+            plug_ins=planner.plug_ins,
+        )
+
+
+class _Planner:
+    """Gathers the instances, then pairs each solver with those that it takes."""
+
+    def __init__(self, folder: Path, seed: int, trials: int) -> None:
+        self.folder, self.seed, self.trials = folder, seed, trials
+        self.pairings: dict[str, Pairing] = {}
+        self.configs: dict[str, Config] = {}
+        self.plug_ins: dict[str, bytes] = {}
+
+    def add_instances(self, block: Block) -> None:
+        if ("family" in block) == ("files" in block):
+            for key in block if "family" not in block else ():
+                if "did you mean" in str(error := unknown("key", key, ["family", "files"])):
+                    raise error
+            raise InputError("give either the key 'family' or the key 'files'")
+        trials = _take(block, "trials", Count, self.trials)
+        for instance in self._generated(block) if "family" in block else self._read(block):
+            earlier = self.pairings.get(instance.key)
+            if earlier is None or earlier.trials < trials:
+                self.pairings[instance.key] = Pairing(instance, [], trials)
+
+    def _generated(self, block: Block) -> Iterator[Instance]:
+        count = _take(block, "count", Count, 1)
+        for family in _names(block, "family"):
+            entry = generators.find(family)
+            code = self._code_of(entry)
+            if clash := (RESERVED - {"n"} | {"count", "trials", "files"}) & entry.parameters.keys():
+                raise InputError(f"{family}: its parameter {min(clash)!r} has a reserved name")
+            if "n" not in entry.parameters:
+                raise InputError(f"{family}: a family needs the keyword-only parameter n")
+            cells = [entry.bind(given) for given in _grid(block, entry.parameters)]
+            limits.check_size(len(self.pairings) + len(cells) * count, limits.RUNS, "instances")
+            firsts = [seed_series(self.seed, family, entry.unusual(values)) for values in cells]
+            kind = _kind_made_by(entry, cells, firsts)
+            for values, first in zip(cells, firsts, strict=True):
+                unusual = entry.unusual(values)
+                for index in range(count):
+                    seed = (first + index) % SEEDS
+                    name, content = (
+                        f"{_label(family, unusual)} #{index + 1}",
+                        digest(family, unusual, seed),
+                    )
+                    yield Instance(name, family, kind, values["n"], content, values, code, seed)
+
+    def _read(self, block: Block) -> Iterator[Instance]:
+        label, given_format = _take(block, "label", str, None), _take(block, "format", str, None)
+        for pattern in _names(block, "files"):
+            for name in self._files_matching(pattern):
+                source = Source(name, Source.open(self.folder / name).data)
+                checksum = hashlib.sha256(source.data).hexdigest()
+                with at(name):
+                    reader = formats.reader(format := formats.format_of(name, given_format))
+                for options in _grid(block, reader.parameters):
+                    problem = formats.parse(source, format, options)
+                    yield Instance(
+                        name=_label(name, options),
+                        family=label or pattern,
+                        kind=problem.kind,
+                        n=problem.n,
+                        content=digest(checksum, format, reader.unusual(options)),
+                        parameters=options,
+                        code=provenance.own_code(),
+                        source=source,
+                        format=format,
+                    )
+
+    def _files_matching(self, pattern: str) -> list[str]:
+        """Leave out the manifest that `nogood generate` puts beside its files."""
+        pattern = os.path.expanduser(pattern)  # noqa: PTH111
+        found = glob.glob(pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
+        paths = [Path(name) for name in found or [pattern] if (self.folder / name).is_file()]
+        names = sorted(path.as_posix() for path in paths if path.name != MANIFEST)
+        if not names:
+            raise InputError(f"files: nothing in {self.folder} matches {brief(pattern)}")
+        return names
+
+    def add_solvers(self, block: Block) -> None:
+        families = list(dict.fromkeys(p.instance.family for p in self.pairings.values()))
+        only = _names(block, "only") if "only" in block else families
+        for family in only:
+            if family not in families:
+                raise unknown("family in 'only':", family, families)
+        chosen = [p for p in self.pairings.values() if p.instance.family in only]
+        for solver in _names(block, "name"):
+            entries = solvers.variants(solver)
+            kinds = [kind for kind in entries if any(p.instance.kind == kind for p in chosen)]
+            if not kinds:
+                raise InputError(
+                    f"{solver} takes {' and '.join(entries)} problems, and the study gives it none"
+                )
+            for kind in kinds:
+                takers = [pairing for pairing in chosen if pairing.instance.kind == kind]
+                for config in self._configs(entries[kind], block):
+                    for pairing in takers:
+                        if config not in pairing.configs:
+                            pairing.configs.append(config)
+
+    def _configs(self, entry: Entry, block: Block) -> Iterator[Config]:
+        code = self._code_of(entry)
+        for given in _grid(block, entry.parameters):
+            values = entry.bind(given)
+            key = digest(entry.name, entry.unusual(values))
+            given = {name: value for name, value in values.items() if name in given}
+            config = Config(_label(entry.name, given), entry.name, key, given, code)
+            yield self.configs.setdefault(key, config)
+
+    def _code_of(self, entry: Entry) -> str:
+        self.plug_ins |= provenance.sources_of(entry)
+        return provenance.code_of(entry)
+
+    def finish(self) -> list[Pairing]:
+        pairings = list(self.pairings.values())
+        for instance, configs, _ in pairings:
+            if not configs:
+                raise InputError(f"no solver takes {instance.name}, a {instance.kind} problem")
+        limits.check_size(sum(len(p.configs) * p.trials for p in pairings), limits.RUNS, "runs")
+        return pairings
+
+
+def _take(block: Block, key: str, hint: Any, default: Any) -> Any:
+    return check(key, hint, block.pop(key)) if key in block else default
+
+
+def _names(block: Block, key: str) -> list[str]:
+    """Take out one name, or a list of them."""
+    if key not in block:
+        raise InputError(f"the key {key!r} is missing")
+    return [check(key, str, name) for name in _options(key, block.pop(key))]
+
+
+def _options(key: str, value: Any) -> list[Any]:
+    if value == []:
+        raise InputError(f"{key} is an empty list")
+    return value if isinstance(value, list) else [value]
+
+
+def _grid(block: Block, parameters: Mapping[str, Parameter]) -> Iterator[dict[str, Any]]:
+    """Give every combination of the listed values. TOML has no null, so "none" stands for it."""
+    axes = {}
+    for key, value in block.items():
+        if key not in parameters:
+            raise unknown("key", key, parameters)
+        parameter, options = parameters[key], _options(key, value)
+        if parameter.takes(options) and not all(map(parameter.takes, options)):
+            raise InputError(f"{key} is itself a list, so it takes a list of lists: [{options}]")
+        takes_none = parameter.takes(None) and not parameter.takes("none")
+        axes[key] = [parameter.check(None if takes_none and v == "none" else v) for v in options]
+    limits.check_size(math.prod(map(len, axes.values())), limits.RUNS, "combinations")
+    return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+
+
+def _label(name: str, values: Mapping[str, Any]) -> str:
+    shown = ", ".join(f"{key}={spell(value)}" for key, value in values.items())
+    return f"{name}({shown})" if values else name
+
+
+def _kind_made_by(entry: Entry, cells: list[dict[str, Any]], seeds: list[int]) -> str:
+    """Tell a family's kind. Ours draw an instance of each cell, since only that finds a size that
+    the recipe refuses. A plug-in could crash, so it runs here only if its signature is silent."""
+    is_ours = entry.target.startswith("nogood.")
+    kind = getattr(typing.get_type_hints(entry.function).get("return"), "kind", None)
+    failure = None
+    for values, seed in zip(cells, seeds, strict=True):
+        try:
+            if is_ours or kind is None:
+                kind = generators.draw_instance(entry, seed, values).kind
+        except InputError:
+            raise
+        except Exception as error:
+            failure = error
+    if kind is None:
+        raise InputError(f"{entry.name} makes no instance: {type(failure).__name__}: {failure}")
+    return str(kind)

@@ -1,0 +1,193 @@
+"""The process in which runs happen, so that a crash or a runaway solver costs only its own run.
+
+It reads pickles from standard input: its Assignment, then lists of tasks. For each task it writes
+Allowances while the solver runs and then an Outcome. None ends its answer to a list.
+"""
+
+import contextlib
+import ctypes
+import functools
+import json
+import numbers
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Mapping
+from typing import Any, BinaryIO, NamedTuple
+
+import psutil
+
+from nogood import generators, solvers
+from nogood.clock import compiler
+from nogood.driver import MEGABYTE, Run
+from nogood.errors import InputError, InputWarning, brief
+from nogood.problems import Problem
+from nogood.registry import Entry
+from nogood.result import Result
+from nogood.studies import provenance
+from nogood.studies.plan import Instance, Task
+from nogood.studies.store import Outcome, to_json
+
+BATCH_SECONDS = 0.25  # after this long it hands back what it has, to be recorded
+TRACE_POINTS = 200  # a longer trace is thinned
+
+# A solver may overstep a limit by this share and this amount before it is killed.
+GRACE_SHARE = 0.1
+GRACE_SECONDS = 1.0
+GRACE_MEGABYTES = 200
+
+
+class Assignment(NamedTuple):
+    """What holds for all runs of one launch of a study."""
+
+    launch: str
+    time_limit: float | None
+    memory_limit: float | None
+    taken_columns: frozenset[str]
+    search_path: list[str]
+    plug_ins: Mapping[str, bytes]
+
+
+class Allowance(NamedTuple):
+    """The CPU time and resident memory, of the whole process, past which it is to be killed."""
+
+    seconds: float = float("inf")
+    bytes: float = float("inf")
+
+
+class Worker:
+    def __init__(self, assignment: Assignment, replies: BinaryIO) -> None:
+        self._assignment, self._replies = assignment, replies
+        self._process = psutil.Process()
+        self._processor = provenance.machine()["processor"]
+        self._loaded: tuple[str, Problem] | None = None
+        self._run: Run | None = None
+        compiler.observers.append(self._update_allowance)
+
+    def serve(self, tasks: list[Task]) -> None:
+        started = time.monotonic()
+        for task in tasks:
+            self._send(self._perform(task))
+            if time.monotonic() - started > BATCH_SECONDS:
+                break
+        self._send(None)
+
+    def _perform(self, task: Task) -> Outcome:
+        try:
+            problem = self._problem(task.instance)
+            entry = _solver(task.config.solver, problem.kind, task.config.code)
+            values = entry.bind(task.config.parameters)
+            self._run = Run(task.seed, self._assignment.time_limit, self._assignment.memory_limit)
+            self._update_allowance(compiling=False)
+            return self._outcome(problem, solvers.run_solver(problem, entry, values, self._run))
+        except InputError as error:
+            return Outcome("error", error=str(error))
+        except BaseException:  # a plug-in may even call sys.exit
+            return Outcome("error", error=traceback.format_exc(limit=-8).strip())
+        finally:
+            self._run = None
+
+    def _problem(self, instance: Instance) -> Problem:
+        if self._loaded is None or self._loaded[0] != instance.key:
+            self._loaded = None
+            if instance.source is None:
+                _check_family(instance.family, instance.code)
+            self._loaded = instance.key, instance.load()
+        return self._loaded[1]
+
+    def _outcome(self, problem: Problem, result: Result) -> Outcome:
+        for name, value in result.counters.items():
+            if not isinstance(value, numbers.Real):
+                raise InputError(f"the counter {brief(name)} is {brief(value)}, not a number")
+        details = {k: v for k, v in result.details.items() if isinstance(v, numbers.Real | str)}
+        taken = set(self._assignment.taken_columns)
+        for name in [*result.counters, *details, *problem.facts]:
+            if name in taken:
+                raise InputError(f"the name {brief(name)} clashes with another column")
+            taken.add(name)
+        trace = {name: _thinned(column) for name, column in (result.trace or {}).items()}
+        return Outcome(
+            status=result.status,
+            stop=result.stop and str(result.stop),
+            objective=result.objective,
+            sense=problem.sense,
+            seconds=result.seconds,
+            counters=_numbers_to_json(result.counters),
+            details=_numbers_to_json({**details, **problem.facts}),
+            trace=to_json(trace) if trace else None,
+            processor=self._processor,
+        )
+
+    def _update_allowance(self, compiling: bool) -> None:
+        if (run := self._run) is None:
+            return
+        if compiling:
+            self._send(Allowance())
+            return
+        limit = float("inf") if run.time_limit is None else run.time_limit
+        seconds = limit * (1 + GRACE_SHARE) + GRACE_SECONDS - run.seconds
+        memory = (run.memory_limit * (1 + GRACE_SHARE) + GRACE_MEGABYTES) * MEGABYTE
+        self._send(
+            Allowance(time.process_time() + seconds, self._process.memory_info().rss + memory)
+        )
+
+    def _send(self, message: object) -> None:
+        pickle.dump(message, self._replies)
+        self._replies.flush()
+
+
+@functools.cache
+def _solver(name: str, kind: str, code: str) -> Entry:
+    return _checked(solvers.find(name, kind), code)
+
+
+@functools.cache
+def _check_family(name: str, code: str) -> None:
+    _checked(generators.find(name), code)
+
+
+def _checked(entry: Entry, code: str) -> Entry:
+    if provenance.code_of(entry) != code:
+        raise InputError(f"the worker's code for {entry.name} is not the code that planned the run")
+    return entry
+
+
+_numbers_to_json = json.JSONEncoder(default=lambda number: number.item()).encode
+
+
+def _thinned(column: list[float]) -> list[float]:
+    """Keep points at geometrically growing distances, since effort is drawn on a log scale."""
+    places: Any = range(len(column))
+    if len(column) > TRACE_POINTS:
+        spread = (len(column) ** (step / TRACE_POINTS) for step in range(TRACE_POINTS + 1))
+        places = sorted({round(place) - 1 for place in spread})
+    return [float(column[place]) for place in places]
+
+
+def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
+    """Pass requests on. When they end the supervisor is gone, and this process follows it."""
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(requests))
+    os._exit(0)
+
+
+def main() -> None:
+    if sys.platform == "linux":  # reaches even a solver that never lets `_listen` run
+        set_parent_death_signal = 1
+        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what a solver prints must not get among the replies
+    warnings.simplefilter("ignore", InputWarning)  # planning has shown them
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    worker = Worker(inbox.get(), replies)
+    while True:
+        worker.serve(inbox.get())
