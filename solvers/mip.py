@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # SciPy's own binding of HiGHS. Its public `milp` and `linprog` cannot be interrupted.
-from scipy.optimize._highspy import _core as binding  # type: ignore[attr-defined]
+from scipy.optimize._highspy import _core as binding  # type: ignore[import-not-found]
 from scipy.sparse import csr_array
 
 from nogood.driver import Run
@@ -126,7 +126,9 @@ def _run_highs(
 
     highs.setCallback(ask, None)
     kinds = binding.cb.HighsCallbackType
-    highs.startCallback(kinds.kCallbackMipInterrupt if is_integer else kinds.kCallbackSimplexInterrupt)
+    highs.startCallback(
+        kinds.kCallbackMipInterrupt if is_integer else kinds.kCallbackSimplexInterrupt
+    )
     _supervise(run, highs.run, stopping.set)
     ending, endings = highs.getModelStatus(), binding.HighsModelStatus
     if ending == endings.kOptimal:

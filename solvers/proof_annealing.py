@@ -174,7 +174,7 @@ def _grow(s: State, run: Run) -> State:
 
 
 def _trace(s: State, final: float) -> dict[str, list[float]]:
-    """Give the sweeps that ended with a consistent proof in hand; the last has the answer's cost."""
+    """Give the sweeps that ended with a consistent proof in hand, the last as improved."""
     costs = s.trace[: max(s.counters.sweeps - 1, 0)]
     known = np.flatnonzero(np.isfinite(costs))
     return {

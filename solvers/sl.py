@@ -12,7 +12,15 @@ from nogood.driver import Run
 from nogood.kernels.arrays import Floats
 from nogood.kernels.horn.closure import AND, Network
 from nogood.kernels.horn.polynomial import Polynomial
-from nogood.kernels.horn.sl import CLASSES, Alternative, Counters, Progress, Settings, State, advance
+from nogood.kernels.horn.sl import (
+    CLASSES,
+    Alternative,
+    Counters,
+    Progress,
+    Settings,
+    State,
+    advance,
+)
 from nogood.kernels.jit import DONE
 from nogood.parameters import Amount, Range
 from nogood.problems.horn import HornProblem

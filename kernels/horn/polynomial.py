@@ -65,7 +65,9 @@ def differentiate(p: Polynomial, x: Floats, gradient: Floats) -> None:
             suffix *= factors[literals[place]]
     for node in range(len(x)):
         from_true, from_false = x[node] - p.true, x[node] + p.true
-        gradient[node] = 2 * (from_true * cofactors[2 * node] + from_false * cofactors[2 * node + 1])
+        gradient[node] = 2 * (
+            from_true * cofactors[2 * node] + from_false * cofactors[2 * node + 1]
+        )
 
 
 @helper

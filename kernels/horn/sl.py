@@ -6,7 +6,19 @@ A node reads true when its x is above 0. Here n counts the nodes of the rules.
 import math
 from typing import NamedTuple
 
-from nogood.kernels.arrays import NONE, Float, Floats, Int, Ints, Long, Longs, Record, Table, row, span
+from nogood.kernels.arrays import (
+    NONE,
+    Float,
+    Floats,
+    Int,
+    Ints,
+    Long,
+    Longs,
+    Record,
+    Table,
+    row,
+    span,
+)
 from nogood.kernels.horn.closure import (
     AND,
     OR,
@@ -108,6 +120,7 @@ def advance(s: State, budget: int) -> int:
 def slide(s: State) -> None:
     """Take one step down f, unless the reading is a solution or the slide is stuck."""
     now = s.now
+    s.closure.now.work += len(s.x) + len(s.polynomial.pairs) + 1
     if is_satisfied(s.polynomial, s.x):
         close_reading(s)
         now.phase = SOLVED if goals_hold(s.closure) and not s.closure.now.violated else LIFT

@@ -212,7 +212,7 @@ class HornProblem(Problem):
         is_false[list(self._derive(chosen))] = 0
         unmet = self.decode(self.goal_atoms[is_false[self.goal_atoms] == 1])
         false_before = offsets_of(is_false[self.inconsistent_atoms])[self.inconsistent_offsets]
-        violated = np.flatnonzero(np.diff(false_before) == 0)
+        violated = np.flatnonzero(np.diff(false_before) == 0).tolist()
         if count := len(unmet) + len(violated):
             missed = (f"the goal {brief(goal)} does not follow" for goal in unmet)
             return Verdict(abridged(itertools.chain(missed, map(self._blame, violated)), count))
@@ -223,7 +223,7 @@ class HornProblem(Problem):
         return f"all of inconsistent set {index + 1} holds: {brief(self.decode(atoms))}"
 
     def describe(self, solution: Any) -> Iterable[str]:
-        return list(solution) or ["(no hypothesis is needed)"]
+        return list(solution)
 
     def explain(self, solution: Any) -> Iterator[str]:
         """Give the proof of each goal, a step per line. A step that proofs share is shown once."""

@@ -6,7 +6,13 @@ import math
 from nogood import HornProblem
 
 SECTION_2 = HornProblem(
-    [("g", "a b".split()), ("a", ["h1", "c"]), ("b", ["h2", "c"]), ("c", ["h3", "h4"]), ("c", ["h5", "h6"])],
+    [
+        ("g", ["a", "b"]),
+        ("a", ["h1", "c"]),
+        ("b", ["h2", "c"]),
+        ("c", ["h3", "h4"]),
+        ("c", ["h5", "h6"]),
+    ],
     {f"h{number}": 1 for number in range(1, 7)},
     ["g"],
     [["h1", "h4"]],
@@ -22,7 +28,12 @@ def closure(rules, chosen):
 
 def explanations(problem):
     """Give the cost of every set of hypotheses that is a solution."""
-    rules, costs, goals, sets = problem.rules, problem.hypotheses, problem.goals, problem.inconsistent
+    rules, costs, goals, sets = (
+        problem.rules,
+        problem.hypotheses,
+        problem.goals,
+        problem.inconsistent,
+    )
     found = {}
     for size in range(len(costs) + 1):
         for chosen in itertools.combinations(costs, size):

@@ -1,0 +1,278 @@
+"""Table 1 and Figures 1 to 3 of Matsuo, Futada and Ishizuka (1998), and our own comparisons."""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from nogood.generators.abduction import abduction
+from nogood.papers.abduction_landscape import landscapes
+from nogood.papers.claims import Assessment, Claim, Scope, study_text
+from nogood.problems.horn import HornProblem
+from nogood.solvers import solve
+from nogood.studies.records import Records
+from nogood.studies.report.drawing import GUIDE, log_scale, pen
+from nogood.studies.report.parts import Plot, Section, Table
+from nogood.studies.statistics.estimates import Estimate, mean_of
+from nogood.studies.statistics.scaling import Law, fit_scaling
+from nogood.studies.statistics.wording import number, percent, with_interval
+
+SOURCE = "Matsuo, Futada and Ishizuka, the SL method for cost-based abduction (1998)"
+
+SIZES, PER_SIZE, SUITES = [50, 100, 200], 37, 5
+SUITE = len(SIZES) * PER_SIZE
+LARGER = {400: 12, 800: 8, 1600: 4, 3200: 2}  # instances of each size, for Figure 3
+
+IMPROVED, GU = "sl(encoding=improved)", "sl(encoding=gu)"
+ANNEALING, EXACT = "proof-annealing", "highs"
+VARIANTS: list[dict[str, Any]] = [
+    {"start": ["center", "false", "random"]},
+    {"max_steps": 0},
+    {"threshold": 0.05},
+    {"max_restarts": 10},
+    {"backjumping": True},
+]
+
+# Table 1. Per phase: the problems of 111 as printed, and the range that our generator, which is
+# a reconstruction, is expected to give.
+TABLE_1 = {
+    IMPROVED: {
+        "lp": (41, 34, 48),
+        "search": (20, 6, 22),
+        "fixing": (41, 36, 54),
+        "restart": (8, 6, 18),
+        "failed": (1, 0, 4),
+    },
+    GU: {
+        "lp": (41, 34, 48),
+        "search": (9, 1, 10),
+        "fixing": (38, 36, 56),
+        "restart": (0, 0, 4),
+        "failed": (23, 11, 27),
+    },
+}
+EXPONENT, EXPONENTS = 1.8, (1.1, 2.0)  # of time in nodes: printed, and accepted
+NEAR = 1.13  # the most that the mean ratio of cost to optimum may be
+NEARLY_ALWAYS = 0.9
+
+
+def study(scope: Scope) -> str:
+    count = 6 if scope.quick else PER_SIZE * SUITES
+    instances = {"family": "abduction", "n": SIZES[:2] if scope.quick else SIZES, "count": count}
+    solvers: list[dict[str, Any]] = [
+        {"name": "sl", "encoding": ["improved", "gu"]},
+        {"name": [ANNEALING, EXACT]},
+        *({"name": "sl"} | variant for variant in VARIANTS),
+    ]
+    return study_text("The SL method for cost-based abduction", [instances], solvers, seed=1)
+
+
+def assess(records: Records, scope: Scope) -> Assessment:
+    runs = records.frame
+    optimum = runs[runs["config"] == EXACT].set_index("instance")["objective"]
+    runs = runs.assign(optimum=runs["instance"].map(optimum))
+    own = runs[(runs["config"] == IMPROVED) & (runs["phase"] != "lp")]
+    fractional = runs[runs["instance"].isin(own["instance"])]
+    growth = pd.concat([own, pd.DataFrame(_larger_runs(scope))], ignore_index=True)
+    growth["outside"] = growth["seconds"] - growth["lp_seconds"]
+    claims = [*_phase_claims(runs), *_cost_claims(fractional), *_growth_claims(growth)]
+    sections = [
+        Section(
+            "Table 1: the phase that decides",
+            "Problems per 111, with 95% intervals. The paper gives neither its generator nor its "
+            "sizes. Ours was tuned with this table in view, so agreement shows that the table is "
+            "plausible and does not confirm it.",
+            tables=[_table_1(runs)],
+        ),
+        Section(
+            "Cost against the optimum",
+            f"On the {len(own)} problems that the LP leaves open; HiGHS proves the optima. Ratios "
+            "are over the runs that found an answer. The variants of SL are ours.",
+            plots=[
+                Plot("cost ratios", "Cost over optimum", functools.partial(_ratios, fractional))
+            ],
+            tables=[_cost_table(fractional)],
+        ),
+        Section(
+            "Figure 3: time against size",
+            "The improved encoding, on problems that the LP leaves open.",
+            plots=[Plot("paper figure 3", "CPU time", functools.partial(_times, growth))],
+            tables=[_growth_table(growth)],
+        ),
+        Section(
+            "Figures 1 and 2: the landscape",
+            "Contours of f over the plane through the current point, the previous one and the "
+            "solution, after each slide and lift of runs with one and with four fixings.",
+            plots=[*landscapes(1, fixings=1), *([] if scope.quick else landscapes(2, fixings=4))],
+        ),
+    ]
+    return Assessment(claims, sections)
+
+
+def _larger_runs(scope: Scope) -> Iterator[dict[str, Any]]:
+    for n, count in ({200: 4} if scope.quick else LARGER).items():
+        for seed in range(count):
+            result = solve(abduction(seed, n=n), "sl")
+            if result.details["phase"] != "lp":
+                yield {"n": n, "seconds": result.seconds} | result.details
+
+
+def _per_suite(runs: pd.DataFrame, config: str, phase: str) -> Estimate:
+    own = runs[runs["config"] == config]
+    return mean_of(SUITE * (own["phase"] == phase), own["instance"])
+
+
+def _table_1(runs: pd.DataFrame) -> Table:
+    rows = [
+        [config, phase, str(printed), with_interval(_per_suite(runs, config, phase)), f"{a} to {b}"]
+        for config, phases in TABLE_1.items()
+        for phase, (printed, a, b) in phases.items()
+    ]
+    header = ["solver", "phase", "printed", "measured", "accepted"]
+    return Table("paper table 1", "Table 1: problems decided in each phase", header, rows)
+
+
+def _phase_claims(runs: pd.DataFrame) -> Iterator[Claim]:
+    counts = {c: {p: _per_suite(runs, c, p) for p in phases} for c, phases in TABLE_1.items()}
+    for config, name in [(IMPROVED, "the improved encoding"), (GU, "Gu's encoding")]:
+        cells = [(p, counts[config][p].value, *row) for p, row in TABLE_1[config].items()]
+        yield Claim(
+            f"Table 1: the phases that decide, with {name}",
+            ", ".join(f"{p} {count:.1f} (printed {printed})" for p, count, printed, _, _ in cells),
+            all(low <= count <= high for _, count, _, low, high in cells),
+        )
+    ours, gu = (counts[config]["failed"].value for config in (IMPROVED, GU))
+    statement = "The improved encoding fails less often than Gu's"
+    yield Claim(statement, f"{ours:.1f} against {gu:.1f} of {SUITE}", ours < gu)
+    search, printed = counts[IMPROVED]["search"], TABLE_1[IMPROVED]["search"][0]
+    statement = f"Sliding alone solves {printed} problems of {SUITE}"
+    yield Claim(statement, with_interval(search), search.low <= printed <= search.high)
+
+
+def _solved(runs: pd.DataFrame, config: str) -> pd.DataFrame:
+    own = runs[(runs["config"] == config) & runs["objective"].notna()]
+    return own.assign(ratio=own["objective"] / own["optimum"])
+
+
+def _cost_claims(runs: pd.DataFrame) -> Iterator[Claim]:
+    own = _solved(runs, IMPROVED)
+    mean = mean_of(own["ratio"], own["instance"])
+    yield Claim(
+        f"Costs are near the optimum (on average at most {NEAR} times it)",
+        with_interval(mean, "{:.3f}".format)
+        + f" times the optimum, at worst {own['ratio'].max():.2f}",
+        mean.value <= NEAR,
+    )
+    small = own[own["n"] <= 100]
+    among = sum(
+        _is_among_best(abduction(int(seed), n=int(n)), cost, 3) if cost > optimum else True
+        for seed, n, cost, optimum in small[["instance_seed", "n", "objective", "optimum"]].values
+    )
+    yield Claim(
+        "The answer is nearly always among the three cheapest",
+        f"{among} of {len(small)} answers up to n=100, where the LP is fractional",
+        among >= NEARLY_ALWAYS * len(small) if len(small) else None,
+    )
+
+
+def _is_among_best(problem: HornProblem, cost: float, count: int) -> bool:
+    """Tell whether fewer than so many minimal explanations are cheaper, by forbidding each."""
+    for _ in range(count):
+        result = solve(problem, EXACT)
+        if result.objective is None or result.objective >= cost:
+            return True
+        forbidden = [*problem.inconsistent, result.solution]
+        problem = HornProblem(problem.rules, problem.hypotheses, problem.goals, forbidden)
+    return False
+
+
+def _cost_table(runs: pd.DataFrame) -> Table:
+    rows = []
+    for config, own in runs.groupby("config", sort=False):
+        solved = _solved(own, str(config))
+        rows.append(
+            [
+                *(str(config), str(len(own) - len(solved))),
+                with_interval(mean_of(solved["ratio"], solved["instance"]), "{:.3f}".format),
+                number((solved["cost_before_improvement"] / solved["optimum"]).mean()),
+                *(percent((solved["ratio"] == 1).mean()), number(solved["ratio"].max())),
+                number(1000 * own["seconds"].mean()),
+            ]
+        )
+    header = ["solver", "failed", "mean ratio", "before improvement", "optimal", "worst", "mean ms"]
+    return Table("costs", "Cost over optimum, by solver and variant", header, rows)
+
+
+def _ratios(runs: pd.DataFrame, axes: Axes) -> None:
+    problems = runs["instance"].nunique()
+    for index, config in enumerate([IMPROVED, GU, ANNEALING]):
+        ratios = _solved(runs, config)["ratio"].sort_values().tolist()
+        shares = [100 * rank / problems for rank in range(len(ratios) + 1)]
+        ends = [1, *ratios, (runs["objective"] / runs["optimum"]).max()], [*shares, shares[-1]]
+        axes.step(*ends, where="post", color=pen(index)["color"], label=config)
+    axes.set(xlabel="cost over optimum", ylabel="% of problems within it", ylim=(0, 102))
+    axes.set_xlim(0.99, max(1.1, _solved(runs, IMPROVED)["ratio"].max()))
+
+
+def _law(runs: pd.DataFrame) -> Law | None:
+    """Fit a power of the nodes to the mean time outside the LP at each size."""
+    means = runs.groupby("n")[["nodes", "outside"]].mean()
+    return fit_scaling(means["nodes"], means["outside"], [False] * len(means)).laws.get(
+        "polynomial"
+    )
+
+
+def _growth_claims(runs: pd.DataFrame) -> Iterator[Claim]:
+    is_solved = runs["phase"] != "failed"
+    whole, solved = (law.b if (law := _law(part)) else math.nan for part in (runs, runs[is_solved]))
+    yield Claim(
+        f"Figure 3: time outside the LP grows about as nodes^{EXPONENT} "
+        f"({EXPONENTS[0]} to {EXPONENTS[1]} accepted)",
+        f"nodes^{number(whole)} over all runs, and nodes^{number(solved)} over those that succeed",
+        EXPONENTS[0] <= whole <= EXPONENTS[1] if runs["n"].max() > SIZES[-1] else None,
+    )
+    large = is_solved[runs["n"] > SIZES[-1]]
+    yield Claim(
+        "SL still succeeds nearly always on larger problems",
+        f"{large.sum()} of {len(large)} above n={SIZES[-1]}, where the LP is fractional",
+        large.mean() >= NEARLY_ALWAYS if len(large) else None,
+    )
+
+
+def _growth_table(runs: pd.DataFrame) -> Table:
+    rows = [
+        [
+            *(str(n), number(own["nodes"].mean()), str(len(own))),
+            str((own["phase"] == "failed").sum()),
+            *(number(1000 * own[column].mean()) for column in ("outside", "lp_seconds")),
+        ]
+        for n, own in runs.groupby("n")
+    ]
+    header = ["n", "nodes", "problems", "failed", "ms outside the LP", "ms in the LP"]
+    return Table("growth", "Means at each size", header, rows)
+
+
+def _times(runs: pd.DataFrame, axes: Axes) -> None:
+    failed = runs["phase"] == "failed"
+    series = {
+        "outside the LP, solved": (runs[~failed], "outside"),
+        "outside the LP, failed": (runs[failed], "outside"),
+        "in the LP": (runs, "lp_seconds"),
+    }
+    for index, (label, (own, column)) in enumerate(series.items()):
+        style: dict[str, Any] = pen(index) | {
+            "linestyle": "",
+            "alpha": 0.6,
+            "markersize": 3,
+            "zorder": 5 - index,
+        }
+        axes.plot(own["nodes"], 1000 * own[column], **style, label=label)
+    if law := _law(runs):
+        ends = [runs["nodes"].min(), runs["nodes"].max()]
+        axes.plot(ends, 1000 * law.at(ends), **GUIDE, label=f"nodes^{law.b:.2f}")
+    axes.set(xlabel="nodes", ylabel="CPU ms")
+    log_scale(axes, "x")
+    log_scale(axes, "y")
