@@ -62,7 +62,7 @@ def sl(
     """
     analysis = Analysis(problem, run)
     counters = _counters(record(Counters), np.zeros(CLASSES, int)) | {"lp_iterations": 0}
-    details: dict[str, Any] = {"phase": "network", "nodes": analysis.network.size}
+    details: dict[str, Any] = {"phase": "network", "network_nodes": analysis.network.size}
     if analysis.refutation:
         remarks = analysis.refutation.remarks
         return Answer("infeasible", counters=counters, details=details, remarks=remarks)

@@ -20,10 +20,14 @@ from nogood.studies.statistics.estimates import Estimate, mean_of
 from nogood.studies.statistics.scaling import Law, fit_scaling
 from nogood.studies.statistics.wording import number, percent, with_interval
 
-SOURCE = "Matsuo, Futada and Ishizuka, the SL method for cost-based abduction (1998)"
+SOURCE = (
+    'Matsuo, Futada and Ishizuka, "SL Method for Computing a Near-Optimal Solution Using Linear '
+    'and Non-Linear Programming Methods in Cost-Based Hypothetical Reasoning" (1998)'
+)
 
 SIZES, PER_SIZE, SUITES = [50, 100, 200], 37, 5
 SUITE = len(SIZES) * PER_SIZE
+JUDGED = 30  # instances of each size whose optimum is proved
 LARGER = {400: 12, 800: 8, 1600: 4, 3200: 2}  # instances of each size, for Figure 3
 
 IMPROVED, GU = "sl(encoding=improved)", "sl(encoding=gu)"
@@ -64,7 +68,7 @@ def study(scope: Scope) -> str:
     instances = {"family": "abduction", "n": SIZES[:2] if scope.quick else SIZES, "count": count}
     solvers: list[dict[str, Any]] = [
         {"name": "sl", "encoding": ["improved", "gu"]},
-        {"name": [ANNEALING, EXACT]},
+        {"name": ANNEALING},
         *({"name": "sl"} | variant for variant in VARIANTS),
     ]
     return study_text("The SL method for cost-based abduction", [instances], solvers, seed=1)
@@ -72,10 +76,10 @@ def study(scope: Scope) -> str:
 
 def assess(records: Records, scope: Scope) -> Assessment:
     runs = records.frame
-    optimum = runs[runs["config"] == EXACT].set_index("instance")["objective"]
-    runs = runs.assign(optimum=runs["instance"].map(optimum))
     own = runs[(runs["config"] == IMPROVED) & (runs["phase"] != "lp")]
-    fractional = runs[runs["instance"].isin(own["instance"])]
+    exact = _exact_runs(own.groupby("n").head(JUDGED))
+    fractional = pd.concat([runs[runs["instance"].isin(own["instance"])], exact], ignore_index=True)
+    fractional["optimum"] = fractional["instance"].map(exact.set_index("instance")["objective"])
     growth = pd.concat([own, pd.DataFrame(_larger_runs(scope))], ignore_index=True)
     growth["outside"] = growth["seconds"] - growth["lp_seconds"]
     claims = [*_phase_claims(runs), *_cost_claims(fractional), *_growth_claims(growth)]
@@ -89,8 +93,9 @@ def assess(records: Records, scope: Scope) -> Assessment:
         ),
         Section(
             "Cost against the optimum",
-            f"On the {len(own)} problems that the LP leaves open; HiGHS proves the optima. Ratios "
-            "are over the runs that found an answer. The variants of SL are ours.",
+            f"The LP leaves {len(own)} problems open. HiGHS proves the optima of the first "
+            f"{JUDGED} of each size, and ratios are over the answers found to those. The variants "
+            "of SL are ours.",
             plots=[
                 Plot("cost ratios", "Cost over optimum", functools.partial(_ratios, fractional))
             ],
@@ -110,6 +115,16 @@ def assess(records: Records, scope: Scope) -> Assessment:
         ),
     ]
     return Assessment(claims, sections)
+
+
+def _exact_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    cells = runs[["instance_seed", "n"]].astype(int).to_numpy().tolist()
+    results = [solve(abduction(seed, n=n), EXACT) for seed, n in cells]
+    return runs[["instance", "n"]].assign(
+        config=EXACT,
+        objective=[result.objective for result in results],
+        seconds=[result.seconds for result in results],
+    )
 
 
 def _larger_runs(scope: Scope) -> Iterator[dict[str, Any]]:
@@ -153,7 +168,7 @@ def _phase_claims(runs: pd.DataFrame) -> Iterator[Claim]:
 
 
 def _solved(runs: pd.DataFrame, config: str) -> pd.DataFrame:
-    own = runs[(runs["config"] == config) & runs["objective"].notna()]
+    own = runs[runs["config"] == config].dropna(subset=["objective", "optimum"])
     return own.assign(ratio=own["objective"] / own["optimum"])
 
 
@@ -195,7 +210,7 @@ def _cost_table(runs: pd.DataFrame) -> Table:
         solved = _solved(own, str(config))
         rows.append(
             [
-                *(str(config), str(len(own) - len(solved))),
+                *(str(config), f"{own['objective'].isna().sum()} of {len(own)}"),
                 with_interval(mean_of(solved["ratio"], solved["instance"]), "{:.3f}".format),
                 number((solved["cost_before_improvement"] / solved["optimum"]).mean()),
                 *(percent((solved["ratio"] == 1).mean()), number(solved["ratio"].max())),
@@ -207,7 +222,7 @@ def _cost_table(runs: pd.DataFrame) -> Table:
 
 
 def _ratios(runs: pd.DataFrame, axes: Axes) -> None:
-    problems = runs["instance"].nunique()
+    problems = (runs["config"] == EXACT).sum()
     for index, config in enumerate([IMPROVED, GU, ANNEALING]):
         ratios = _solved(runs, config)["ratio"].sort_values().tolist()
         shares = [100 * rank / problems for rank in range(len(ratios) + 1)]
@@ -219,8 +234,8 @@ def _ratios(runs: pd.DataFrame, axes: Axes) -> None:
 
 def _law(runs: pd.DataFrame) -> Law | None:
     """Fit a power of the nodes to the mean time outside the LP at each size."""
-    means = runs.groupby("n")[["nodes", "outside"]].mean()
-    return fit_scaling(means["nodes"], means["outside"], [False] * len(means)).laws.get(
+    means = runs.groupby("n")[["network_nodes", "outside"]].mean()
+    return fit_scaling(means["network_nodes"], means["outside"], [False] * len(means)).laws.get(
         "polynomial"
     )
 
@@ -245,7 +260,7 @@ def _growth_claims(runs: pd.DataFrame) -> Iterator[Claim]:
 def _growth_table(runs: pd.DataFrame) -> Table:
     rows = [
         [
-            *(str(n), number(own["nodes"].mean()), str(len(own))),
+            *(str(n), number(own["network_nodes"].mean()), str(len(own))),
             str((own["phase"] == "failed").sum()),
             *(number(1000 * own[column].mean()) for column in ("outside", "lp_seconds")),
         ]
@@ -269,9 +284,9 @@ def _times(runs: pd.DataFrame, axes: Axes) -> None:
             "markersize": 3,
             "zorder": 5 - index,
         }
-        axes.plot(own["nodes"], 1000 * own[column], **style, label=label)
+        axes.plot(own["network_nodes"], 1000 * own[column], **style, label=label)
     if law := _law(runs):
-        ends = [runs["nodes"].min(), runs["nodes"].max()]
+        ends = [runs["network_nodes"].min(), runs["network_nodes"].max()]
         axes.plot(ends, 1000 * law.at(ends), **GUIDE, label=f"nodes^{law.b:.2f}")
     axes.set(xlabel="nodes", ylabel="CPU ms")
     log_scale(axes, "x")
