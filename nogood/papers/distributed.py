@@ -5,7 +5,7 @@ import functools
 import glob
 import importlib.resources
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -56,14 +56,19 @@ class Row(NamedTuple):
     measured: dict[str, Estimate]
 
     @property
-    def ratio(self) -> float:
+    def ratio(self) -> Estimate:
         """Measured over printed cycles. Where the paper solved no run, it spent the cutoff."""
-        return self.measured["cycles"].value / self.printed.get("cycles", 10_000)
+        value, low, high, _ = self.measured["cycles"]
+        printed = self.printed.get("cycles", 10_000)
+        return Estimate(value / printed, low / printed, high / printed)
 
     @property
-    def agrees(self) -> bool:
+    def agrees(self) -> bool | None:
+        """None where the ratio is outside the tolerance, but its interval reaches into it."""
         low, high = WIDE if self.config in (NONE, BREAKOUT) else NARROW
-        return low <= self.ratio <= high
+        if low <= self.ratio.value <= high:
+            return True
+        return None if self.ratio.low <= high and low <= self.ratio.high else False
 
 
 def study(scope: Scope) -> str:
@@ -102,7 +107,8 @@ def assess(records: Records, scope: Scope) -> Assessment:
         "Means over a cell's runs, with 95% intervals from resampling instances. As in the paper, "
         "a run that is cut off counts with its figures at 10,000 cycles. Cycles agree when their "
         f"ratio is within {NARROW[0]} to {NARROW[1]}, or {WIDE[0]} to {WIDE[1]} without learning "
-        "and for breakout. The paper does not say how it counts checks, so only the order of "
+        "and for breakout; it is unclear when only the interval reaches into that. "
+        "The paper does not say how it counts checks, so only the order of "
         f"maxcck is judged. 3sat comes from a reconstructed generator, and 3onesat from {origin}."
     )
     plots = [
@@ -135,11 +141,8 @@ def _rows(runs: pd.DataFrame) -> Iterator[Row]:
 
 
 def _table(table: int, rows: list[Row]) -> Table:
-    def pair(row: Row, measure: str, word: Callable[[float], str] = number) -> list[str]:
-        return [
-            word(row.printed.get(measure, math.nan)),
-            with_interval(row.measured[measure], word),
-        ]
+    def pair(row: Row, measure: str) -> list[str]:
+        return [number(row.printed.get(measure, math.nan)), with_interval(row.measured[measure])]
 
     if table == 4:
         header = ["family", "n", "solver", "printed repeats", "measured"]
@@ -150,8 +153,12 @@ def _table(table: int, rows: list[Row]) -> Table:
     cells = [
         [
             *(str(row.n), row.config, *pair(row, "cycles")),
-            *(f"{row.ratio:.2f}", "yes" if row.agrees else "no"),
-            *(*pair(row, "maxcck"), *pair(row, "solved", percent)),
+            *(f"{row.ratio.value:.2f}", {True: "yes", False: "no", None: "unclear"}[row.agrees]),
+            *(
+                *pair(row, "maxcck"),
+                percent(row.printed["solved"]),
+                percent(row.measured["solved"].value),
+            ),
         ]
         for row in rows
     ]
@@ -175,11 +182,12 @@ def _agreement(rows: list[Row]) -> Iterator[Claim]:
             )
             continue
         own = [row for row in rows if table in row.tables]
-        ratios = [row.ratio for row in own]
+        ratios = [row.ratio.value for row in own]
         measured = f"{min(ratios):.2f} to {max(ratios):.2f} of the printed cycles"
         if outside := [f"{row.config} at n={row.n}" for row in own if not row.agrees]:
             measured += f"; outside the tolerance: {', '.join(outside)}"
-        yield Claim(f"Table {table}: {topic}, on {own[0].family}", measured, not outside)
+        holds = False if any(row.agrees is False for row in own) else None if outside else True
+        yield Claim(f"Table {table}: {topic}, on {own[0].family}", measured, holds)
 
 
 def _orderings(rows: list[Row]) -> Iterator[Claim]:

@@ -13,7 +13,7 @@ from nogood.studies.report.parts import Section, Table
 from nogood.studies.runner import Progress, conduct
 from nogood.studies.study_file import read_study
 
-MOST_PLOTS = 6  # in each general section, since the paper's own come first
+MOST_PLOTS = 9  # in each general section, since the paper's own come first
 
 
 def paper_of(records: Records) -> str | None:

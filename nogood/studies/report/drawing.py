@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from nogood.studies.report.markup import one_line
@@ -72,9 +72,11 @@ def log_scale(axes: Axes, which: str, ticks: Sequence[float] = ()) -> None:
         return
     getattr(axes, f"set_{which}scale")("log", nonpositive="mask")
     low, high = sorted(axis.get_view_interval())
-    if not ticks:
+    if not ticks and high < 4 * low:
+        ticks = [t for t in MaxNLocator(5).tick_values(low, high) if low <= t <= high]
+    elif not ticks:
         powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
-        for steps in ([1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7], np.arange(1, 10, 0.5)):
+        for steps in ([1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7]):
             ticks = [
                 t for p, s in itertools.product(powers, steps) if low <= (t := s * 10.0**p) <= high
             ]

@@ -16,7 +16,7 @@ def findings(analysis: Analysis) -> list[str]:
         found = list(kind(analysis))
         points += found[:MOST_OF_A_KIND]
         if len(found) > MOST_OF_A_KIND:
-            points[-1] += f" ({len(found) - MOST_OF_A_KIND} more like this are in the tables.)"
+            points[-1] += " (The tables hold more like this.)"
     return points
 
 
@@ -50,7 +50,8 @@ def _quality(analysis: Analysis) -> Iterator[str]:
 
 
 def _rankings(analysis: Analysis) -> Iterator[str]:
-    """Name the config that is significantly cheaper than the most others, and its closest rival."""
+    """Name the config that is significantly cheaper than the most others, with its smallest
+    and its largest lead."""
     contests: dict[tuple[str, str], list[Duel]] = {}
     for duel in analysis.duels:
         contests.setdefault((duel.family, duel.measure), []).append(duel)
@@ -64,10 +65,12 @@ def _rankings(analysis: Analysis) -> Iterator[str]:
             yield f"On {family}, {instances} show no solver to be cheaper in {measure}."
             continue
         leader = max(wins, key=lambda config: len(wins[config]))
-        margins = "; ".join(
-            f"{rival}, {with_interval(ratio)}" for ratio, rival in sorted(wins[leader])[:3]
+        ranked = sorted(wins[leader])
+        margins = ", and than ".join(
+            f"{rival} by a factor of {with_interval(ratio)}"
+            for ratio, rival in dict.fromkeys([ranked[0], ranked[-1]])
         )
-        yield f"On {family}, {leader} is cheaper in {measure} by these factors than {margins}."
+        yield f"On {family}, {leader} costs less in {measure} than {margins}."
 
 
 def _win(duel: Duel) -> tuple[str, Estimate, str] | None:
@@ -99,6 +102,7 @@ def _laws(analysis: Analysis) -> Iterator[str]:
                 yield f"On {series}, {key[2]} of {config} grow like {law_in_words(law)}."
             else:
                 why = fit.reason.partition(": fitted")[0]
-                undecided.setdefault(why, []).append(f"{key[2]} of {config}")
-        for why, what in undecided.items():
-            yield f"On {series}, the law is undecided for {', '.join(what)} ({why})."
+                undecided.setdefault(why, []).append(config)
+        for why, configs in undecided.items():
+            whom = "every solver" if len(configs) == len(curves) > 1 else ", ".join(configs)
+            yield f"On {series}, the law of growth is undecided for {whom} ({why})."

@@ -12,9 +12,9 @@ from matplotlib.ticker import PercentFormatter
 
 from nogood.parameters import spell
 from nogood.studies.report.analysis import Analysis, Cell, Duel, costs_of, has_measure
-from nogood.studies.report.drawing import GUIDE, curve, legend_label, log_scale, pen
+from nogood.studies.report.drawing import COLORS, GUIDE, curve, legend_label, log_scale, pen
 from nogood.studies.report.parts import Plot
-from nogood.studies.statistics.estimates import mean_of
+from nogood.studies.statistics.estimates import share_of
 
 MOST_POINTS = 200  # on one line or in one cloud, so that a large study's page stays small
 SOLVED = "share solved"
@@ -57,13 +57,15 @@ def _draw_lines(lines: Lines, parameter: str, measure: str, axes: Axes) -> None:
     for (index, label), cells in lines.items():
         if measure == SOLVED:
             estimates = {
-                x: mean_of(~c.runs["censored"], c.runs["instance"]) for x, c in cells.items()
+                x: share_of(~c.runs["censored"], c.runs["instance"]) for x, c in cells.items()
             }
         else:
             estimates = {x: s.median for x, c in cells.items() if (s := c.summary(measure))}
         if places := sorted(estimates):
             curve(axes, places, [estimates[x] for x in places], index, label)
     axes.set_xlabel(parameter)
+    is_whole = all(x == int(x) for cells in lines.values() for x in cells)
+    axes.locator_params("x", integer=is_whole, nbins=6)
     if measure == SOLVED:
         _share_axis(axes, SOLVED)
     else:
@@ -78,28 +80,40 @@ def _share_axis(axes: Axes, label: str) -> None:
 
 def sweep_plots(analysis: Analysis) -> Iterator[Plot]:
     """Plot against each numeric parameter, of the instances or of a solver, that takes several
-    values while the rest stay fixed."""
-    sweeps: dict[tuple[str, str], dict[str, dict[float, Cell]]] = {}
+    values while the rest stay fixed. Sizes share a figure while there are colors enough."""
+    for (name, where), curves in _sweeps(analysis).items():
+        sizes = sorted({n for _, n in curves})
+        figures: dict[str, Lines] = {}
+        for index, ((label, n), cells) in enumerate(curves.items()):
+            if len(sizes) > 1 and len(curves) <= len(COLORS):
+                figures.setdefault(where, {})[index, f"{label}, n={n}"] = cells
+            else:
+                index = analysis.configs.index(next(iter(cells.values())).config)
+                figures.setdefault(f"{where}, n={n}", {})[index, label] = cells
+        for title, lines in figures.items():
+            shown = [cell for line in lines.values() for cell in line.values()]
+            measures = [m for m in analysis.leading if any(cell.summary(m) for cell in shown)]
+            for measure in [*measures[:1], SOLVED]:
+                draw = functools.partial(_draw_lines, lines, name, measure)
+                caption = f"{title}: {measure} against {name}"
+                yield Plot(f"sweep {name} {title} {measure}", caption, draw)
+
+
+def _sweeps(analysis: Analysis) -> dict[tuple[str, str], dict[tuple[str, int], dict[float, Cell]]]:
+    """Give the cell at each value, by solver and size, by parameter and instances."""
+    lines: dict[tuple[str, str, str, int], dict[float, Cell]] = {}
     for cell in analysis.cells:
         solver, settings = cell.runs["solver"].iloc[0], analysis.records.configs[cell.config]
         for name, value in [*cell.parameters.items(), *settings.items()]:
             if type(value) in (int, float):
-                where = _without(name, cell.family, {"n": cell.n} | cell.parameters)
-                label = _without(name, solver, settings)
-                sweeps.setdefault((name, where), {}).setdefault(label, {})[value] = cell
-    for (name, where), curves in sweeps.items():
-        swept = {label: cells for label, cells in curves.items() if len(cells) > 1}
-        lines = {
-            (analysis.configs.index(next(iter(cells.values())).config), label): cells
-            for label, cells in swept.items()
-        }
-        cells = [cell for line in swept.values() for cell in line.values()]
-        measures = [m for m in analysis.leading if any(cell.summary(m) for cell in cells)]
-        for measure in [*measures[:1], SOLVED] if swept else ():
-            draw = functools.partial(_draw_lines, lines, name, measure)
-            yield Plot(
-                f"sweep {name} {where} {measure}", f"{where}: {measure} against {name}", draw
-            )
+                where = _without(name, cell.family, cell.parameters)
+                key = name, where, _without(name, solver, settings), cell.n
+                lines.setdefault(key, {})[value] = cell
+    sweeps: dict[tuple[str, str], dict[tuple[str, int], dict[float, Cell]]] = {}
+    for (name, where, label, n), cells in lines.items():
+        if len(cells) > 1:
+            sweeps.setdefault((name, where), {})[label, n] = cells
+    return sweeps
 
 
 def _without(omitted: str, name: str, values: dict[str, Any]) -> str:

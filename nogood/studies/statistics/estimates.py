@@ -60,7 +60,9 @@ def summarize(
         share: Estimate(lower.value, lower.low, _or_infinity(upper.high), upper.value > lower.value)
         for share, lower, upper in zip(QUANTILES, rest, rest[len(QUANTILES) :], strict=False)
     }
-    return Summary(solved, mean._replace(at_least=bool(is_cut.any())), par10, quantiles)
+    return Summary(
+        _uncertain(solved, instances), mean._replace(at_least=bool(is_cut.any())), par10, quantiles
+    )
 
 
 def mean_of(values: ArrayLike, instances: ArrayLike) -> Estimate:
@@ -69,6 +71,21 @@ def mean_of(values: ArrayLike, instances: ArrayLike) -> Estimate:
     if not len(numbers):
         return Estimate(math.nan)
     return _bootstrap(lambda weights: (weights @ numbers / weights.sum(axis=1))[None], instances)[0]
+
+
+def share_of(flags: ArrayLike, instances: ArrayLike) -> Estimate:
+    """Give the share of runs for which something holds, with its interval."""
+    return _uncertain(mean_of(flags, instances), instances)
+
+
+def _uncertain(share: Estimate, instances: ArrayLike) -> Estimate:
+    """Resampling takes a share of none or all for certain. There, use Wilson's interval."""
+    if 0 < share.value < 1:
+        return share
+    names = np.asarray(instances)
+    count = distinct if (distinct := len(np.unique(names))) > 1 else len(names)
+    interval = stats.binomtest(int(share.value) * count, count).proportion_ci(CONFIDENCE, "wilson")
+    return Estimate(share.value, float(interval.low), float(interval.high))
 
 
 def _bootstrap(

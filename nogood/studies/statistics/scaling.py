@@ -125,9 +125,10 @@ def _miss(name: str, smaller: _Points, larger: _Points) -> _Miss:
     if excess.freedom > 1:  # with fewer instances, their scatter is mostly the law's own misfit
         noise = max(noise, excess.covariance[0, 0])
     center = design.mean(axis=0)
-    score = excess.coefficients[0] / math.sqrt(noise + center @ line.covariance @ center)
-    chance = float(2 * stats.t.sf(abs(score), line.freedom))
-    return _Miss(excess.coefficients[0], float(stats.t.logpdf(score, line.freedom)), chance)
+    error = math.sqrt(noise + center @ line.covariance @ center)
+    miss = float(excess.coefficients[0])
+    chance = 2 * stats.t.sf(abs(miss), line.freedom, scale=error)
+    return _Miss(miss, float(stats.t.logpdf(miss, line.freedom, scale=error)), float(chance))
 
 
 def _choose(points: _Points, first_held_out: float) -> tuple[str, str]:

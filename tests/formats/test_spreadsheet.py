@@ -1,0 +1,48 @@
+import pytest
+
+from nogood import InputError
+from nogood.formats.files import Source
+from nogood.formats.spreadsheet import Sheet, to_csv
+
+
+def sheet(text, encoding="utf-8"):
+    return Sheet.parse(Source("t.csv", text.encode(encoding)), "n")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n,t\n10,1.5\n20,2\n",
+        'My runs\n\n"n", "t"\r\n10, 1.5\r\n,\r\n20 ,2e0,\r\n',
+        "sep=;\nn;t\n10;1,5\n20;2\n",
+        "n\tt\n10\t1.5\n20\t2",
+    ],
+)
+def test_tables_as_people_save_them(text, encoding):
+    assert sheet(text, encoding).numbers("t") == [1.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("n;t\n1;1,234\n", "line 2: t is '1,234', not a number; write it without separators"),
+        ("n,t\n1,2\n1,2,5\n", "line 3: 3 cells"),
+        ("n,t\n1,-2\n", "line 2: t is -2"),
+        ("n,t,t\n1,2,3\n", "two columns"),
+        ("N,t\n1,2\n", "did you mean 'N'"),
+    ],
+)
+def test_what_is_unclear_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        sheet(text).numbers("t")
+
+
+def test_flags():
+    assert sheet("n,c\n1,TRUE\n1,0\n1,\n1,max_cycles\n").flags("c") == [True, False, False, True]
+    with pytest.raises(InputError, match="line 2: c is 'perhaps'"):
+        sheet("n,c\n1,perhaps\n").flags("c")
+
+
+def test_formulas_stay_text_and_numbers_stay_numbers():
+    assert to_csv(["@a"], [["=1+1"], [-1]]).split() == ["'@a", "'=1+1", "-1"]
