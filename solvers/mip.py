@@ -25,8 +25,9 @@ Vector = NDArray[np.float64]
 
 SECONDS_PER_LOOK = 0.02
 ROWS_PER_LOOK = 10_000
-SECONDS_OF_GRACE = 0.3  # for a solver to stop after Ctrl-C
+SECONDS_OF_GRACE = 0.1  # for a solver to stop after Ctrl-C
 SEEDS = 2**31 - 1
+MOST_SYMMETRY_COLUMNS = 5000  # a search for symmetry heeds no limit, and can take minutes
 HIGHS_BITS, CPSAT_BITS = 20, 40  # the size to which the largest cost is scaled
 
 
@@ -66,6 +67,7 @@ def solve_with_highs(model: Model, run: Run) -> Outcome:
         return _without_variables(model, {"nodes": 0, "iterations": 0})
     scale = _scale(model.costs, HIGHS_BITS)
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "random_seed": run.seed % SEEDS}
+    options["mip_detect_symmetry"] = len(model.costs) <= MOST_SYMMETRY_COLUMNS
     highs, status = _run_highs(model, run, scale, options, is_integer=True)
     info = highs.getInfo()
     counters = {
@@ -161,6 +163,8 @@ def solve_with_cpsat(model: Model, run: Run) -> Outcome:
     settings.num_workers, settings.linearization_level = 1, 2
     settings.absolute_gap_limit = settings.relative_gap_limit = 0
     settings.random_seed, settings.catch_sigint_signal = run.seed % SEEDS, False
+    if len(model.costs) > MOST_SYMMETRY_COLUMNS:
+        settings.symmetry_level = 0
     _supervise(run, lambda: solver.solve(target), solver.stop_search)
     ending = solver.response_proto.status
     if ending == cp_model.MODEL_INVALID:

@@ -196,8 +196,11 @@ def _cost_claims(runs: pd.DataFrame) -> Iterator[Claim]:
 def _is_among_best(problem: HornProblem, cost: float, count: int) -> bool:
     """Tell whether fewer than so many minimal explanations are cheaper, by forbidding each."""
     for _ in range(count):
-        result = solve(problem, EXACT)
-        if result.objective is None or result.objective >= cost:
+        for solver in (ANNEALING, EXACT):  # any cheaper one counts; only "none" needs a proof
+            result = solve(problem, solver)
+            if result.objective is not None and result.objective < cost:
+                break
+        else:
             return True
         forbidden = [*problem.inconsistent, result.solution]
         problem = HornProblem(problem.rules, problem.hypotheses, problem.goals, forbidden)
