@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -69,7 +70,7 @@ def study(scope: Scope) -> str:
     solvers: list[dict[str, Any]] = [
         {"name": "sl", "encoding": ["improved", "gu"]},
         {"name": ANNEALING},
-        *({"name": "sl"} | variant for variant in VARIANTS),
+        *({"name": "sl"} | variant for variant in ([] if scope.quick else VARIANTS)),
     ]
     return study_text("The SL method for cost-based abduction", [instances], solvers, seed=1)
 
@@ -122,7 +123,7 @@ def _exact_runs(runs: pd.DataFrame) -> pd.DataFrame:
     results = [solve(abduction(seed, n=n), EXACT) for seed, n in cells]
     return runs[["instance", "n"]].assign(
         config=EXACT,
-        objective=[result.objective for result in results],
+        objective=np.array([result.objective for result in results], float),
         seconds=[result.seconds for result in results],
     )
 

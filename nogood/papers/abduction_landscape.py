@@ -74,7 +74,8 @@ def _draw(polynomial: Polynomial, view: View, solution: Floats, axes: Axes) -> N
         for w in GRID
     ]
     levels = np.unique(np.quantile(heights, np.linspace(0, 1, 12)))
-    axes.contourf(GRID, GRID, np.searchsorted(levels, heights), 12, cmap="Greys", alpha=0.35)
+    grays = [f"{shade:.2f}" for shade in np.linspace(1, 0.7, len(levels) - 1)]
+    axes.contourf(GRID, GRID, heights, levels, colors=grays)
     lines = axes.contour(GRID, GRID, heights, levels[1:-1], colors="#555555", linewidths=0.6)
     axes.clabel(lines, fmt="%.2g", fontsize=7)
     points = {"previous": (0, 1), "current": (0, 0), "solution": (1, 0)}
