@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import nogood
+import nogood.solvers  # once for all benchmarks, where asv can fork
 
 
 @contextlib.contextmanager

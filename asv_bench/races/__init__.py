@@ -3,6 +3,8 @@
 Every module here has a generator `races()`, which yields Race and Figure rows.
 """
 
+import subprocess
+import sys
 from typing import NamedTuple
 
 import nogood
@@ -40,3 +42,10 @@ def solve_all(problems, solver, seeds=1, **parameters):
         for seed in range(seeds)
     ]
     return sum(result.seconds for result in results), results
+
+
+def peak_megabytes(statement):
+    """Run a statement in a new process, and give its peak resident memory. Needs Linux."""
+    script = f"import nogood\n{statement}\nprint(open('/proc/self/status').read())"
+    status = subprocess.check_output([sys.executable, "-c", script], text=True)
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024

@@ -123,14 +123,16 @@ def test_help_loads_nothing_heavy():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-@pytest.mark.parametrize("solver", ["breakout", "cadical"])
-def test_ctrl_c_stops_a_solve(solver):
+@pytest.mark.parametrize(
+    ("solver", "parameters"), [("breakout", {"max_cycles": 10**12}), ("cadical", {})]
+)
+def test_ctrl_c_stops_a_solve(solver, parameters):
     script = f"""import nogood, os, signal, subprocess, sys
 problem = nogood.generate("3sat", n=5000)
 nogood.solve(nogood.generate("3sat", n=9), {solver!r})
 interrupt = f"import os, time; time.sleep(0.3); os.kill({{os.getpid()}}, 2)"
 subprocess.Popen([sys.executable, "-c", interrupt])
-nogood.solve(problem, {solver!r}, **{{"breakout": {{"max_cycles": 10**12}}}}.get({solver!r}, {{}}))"""
+nogood.solve(problem, {solver!r}, **{parameters})"""
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, timeout=300
     )

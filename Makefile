@@ -1,0 +1,53 @@
+# Each target sets up what it needs in $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+ASV := cd asv_bench && $(BIN)/asv
+
+# For the asv targets. BENCH is a regular expression that picks benchmarks.
+BENCH ?= .
+BASE ?= HEAD~1
+NEW ?= HEAD
+RANGE ?= HEAD~3..HEAD
+
+.PHONY: study test lint bench compare history race
+
+study: $(VENV)/has-nogood
+	$(BIN)/nogood study examples/scaling.toml --out results/scaling
+
+test: $(VENV)/has-tools
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: $(VENV)/has-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/has-machine
+	$(ASV) run --python=same --quick --show-stderr --bench '$(BENCH)'
+
+compare: $(VENV)/has-machine
+	$(ASV) continuous --split --factor 1.2 --bench '$(BENCH)' '$(BASE)' '$(NEW)'
+
+history: $(VENV)/has-machine
+	$(ASV) run --skip-existing-successful --bench '$(BENCH)' '$(RANGE)'
+	$(ASV) publish
+	@echo "The site is in asv_bench/.asv/html. To see it: cd asv_bench && $(BIN)/asv preview"
+
+race: $(VENV)/has-tools
+	$(BIN)/python -m asv_bench.races $(RACES)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-nogood: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/has-tools: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ $(VENV)/has-nogood
+
+$(VENV)/has-machine: | $(VENV)/has-tools
+	$(ASV) machine --yes
+	@touch $@

@@ -1,0 +1,66 @@
+"""AWC and breakout against CaDiCaL and their plain twins, and how far they scale."""
+
+import statistics
+
+import nogood
+from asv_bench.races import Figure, Race, peak_megabytes, solve_all, timed
+from tests.reference.awc import World
+from tests.reference.breakout import breakout
+from tests.reference.csp import plain
+
+
+def solved(results):
+    return f"{sum(result.status == 'feasible' for result in results)} of {len(results)}"
+
+
+def races():
+    for family, n in [("coloring", 150), ("3sat", 150), ("3onesat", 200)]:
+        problems = [nogood.generate(family, n=n, seed=seed) for seed in range(10)]
+        peer_seconds, peer_results = solve_all(problems, "cadical")
+        for solver in ("awc", "breakout"):
+            seconds, results = solve_all(problems, solver)
+            answers = f"solved {solved(results)}, against {solved(peer_results)}"
+            yield Race(
+                f"10 `{family}`, n={n}", f"`{solver}`", seconds, "`cadical`", peer_seconds, answers
+            )
+    yield from twins()
+    yield from scale()
+
+
+def twins():
+    problems = [nogood.generate("coloring", n=60, seed=seed) for seed in range(5)]
+    for solver, twin in [
+        ("awc", lambda problem: World(*plain(problem), 0).run(10_000)),
+        ("breakout", lambda problem: breakout(*plain(problem), 0, 10_000)),
+    ]:
+        seconds, results = solve_all(problems, solver)
+        twin_seconds, runs = timed(list, map(twin, problems))
+        assert [run[2]["cycles"] for run in runs] == [r.counters["cycles"] for r in results]
+        yield Race(
+            "5 `coloring`, n=60",
+            f"`{solver}`",
+            seconds,
+            "Python twin",
+            twin_seconds,
+            "the same runs",
+        )
+
+
+def scale():
+    for family in ("coloring", "3sat", "3onesat"):
+        seconds = statistics.median(timed(nogood.generate, family, n=100_000)[0] for _ in range(3))
+        yield Figure(f"Generating `{family}`, n=100,000", f"{seconds:.2f} s")
+    for solver, bound in [("breakout", {}), ("awc", {"max_nogood_size": 3})]:
+        name = f"`{solver}`" + " with nogoods of up to 3" * bool(bound)
+        parameters = {"max_cycles": 100, **bound}
+        times = [
+            f"{nogood.solve(nogood.generate('coloring', n=n), solver, **parameters).seconds:.3g} s"
+            for n in (1000, 10_000, 100_000)
+        ]
+        peak = peak_megabytes(
+            f"nogood.solve(nogood.generate('coloring', n=100_000), {solver!r}, **{parameters})"
+        )
+        yield Figure(
+            f"100 cycles of {name} on `coloring`, n=1,000, 10,000 and 100,000",
+            f"{', '.join(times)}; the last in a process of {peak:.0f} MB",
+        )
