@@ -7,7 +7,7 @@ the false one 2v + 1. The caller disguises that with a random order and random s
 from typing import NamedTuple
 
 from nogood.kernels.arrays import NONE, Ints, Long, Longs, Record
-from nogood.kernels.jit import DONE, PAUSED, helper, kernel
+from nogood.kernels.jit import DONE, PAUSED, helper, scalar_kernel
 from nogood.kernels.random import Stream, below
 from nogood.kernels.sets import RowSet, add_row, find_row
 
@@ -30,7 +30,7 @@ class State(NamedTuple):
     weights: Longs  # a binary tree of sums with its root at 1; the second half holds the leaves
 
 
-@kernel
+@scalar_kernel
 def advance(s: State, budget: int) -> int:
     """Draw clauses in proportion to their literals' remaining quotas."""
     now = s.now
@@ -39,8 +39,11 @@ def advance(s: State, budget: int) -> int:
             return DONE
         # When nearly every clause is taken, the last ones may hold only literals of tiny weight.
         by_quota = now.rejections < PATIENCE
-        for place in range(3):
-            s.clause[place] = draw_by_weight(s) if by_quota else below(s.stream, len(s.quotas))
+        if by_quota:
+            draw_by_weight(s)
+        else:
+            for place in range(3):
+                s.clause[place] = below(s.stream, len(s.quotas))
         if not add_clause(s.formula, s.clause):
             now.rejections += 1
         elif by_quota:
@@ -66,13 +69,20 @@ def add_clause(formula: RowSet, clause: Ints) -> bool:
 
 
 @helper
-def draw_by_weight(s: State) -> int:
-    leaves = len(s.weights) // 2
-    node, rest = 1, below(s.stream, s.weights[1])
-    while node < leaves:
-        left = s.weights[2 * node]
-        node, rest = 2 * node + (rest >= left), rest - left * (rest >= left)
-    return node - leaves
+def draw_by_weight(s: State) -> None:
+    """Draw three literals. They go down the tree together, so their waits for memory overlap."""
+    leaves, total = len(s.weights) // 2, s.weights[1]
+    a, b, c = (1, below(s.stream, total)), (1, below(s.stream, total)), (1, below(s.stream, total))
+    while a[0] < leaves:
+        a, b, c = descend(s.weights, *a), descend(s.weights, *b), descend(s.weights, *c)
+    s.clause[0], s.clause[1], s.clause[2] = a[0] - leaves, b[0] - leaves, c[0] - leaves
+
+
+@helper
+def descend(weights: Longs, node: int, rest: int) -> tuple[int, int]:
+    left = weights[2 * node]
+    goes_right = (left - rest - 1) >> 63  # all ones or none: a branch would be a coin toss
+    return 2 * node - goes_right, rest - (left & goes_right)
 
 
 @helper

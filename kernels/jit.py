@@ -7,6 +7,7 @@ import numba
 from numba.extending import register_jitable
 
 from nogood.kernels.cache import KernelCache
+from nogood.kernels.compiler import HelperCompiler, KernelCompiler, ScalarKernelCompiler
 
 # A resumable kernel takes its state and a work budget, and returns one of these.
 PAUSED = 0  # the budget is spent: call again
@@ -24,12 +25,25 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it on disk with all that it calls."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    """Compile a function that Python calls, and cache it on disk with all that it calls.
+
+    In kernels and helpers, only a constant index may be negative.
+    """
+    return _cached(function, KernelCompiler)
+
+
+def scalar_kernel(function: Function) -> Function:
+    """Compile a kernel whose loops are short. Vectorized, they would mostly run their preambles."""
+    return _cached(function, ScalarKernelCompiler)
+
+
+def _cached(function: Function, compiler: type) -> Function:
+    dispatcher = numba.njit(nogil=True, pipeline_class=compiler, **_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. Python cannot call the compiled form."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    register = register_jitable(forceinline=True, pipeline_class=HelperCompiler, **_OPTIONS)
+    return cast(Function, register(function))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from nogood.kernels.arrays import NONE, Ints, Long, Longs, Record, span
 from nogood.kernels.formulas import add_clause
-from nogood.kernels.jit import DONE, PAUSED, helper, kernel
+from nogood.kernels.jit import DONE, PAUSED, helper, scalar_kernel
 from nogood.kernels.random import Stream, below
 from nogood.kernels.sets import RowSet
 
@@ -39,7 +39,7 @@ class State(NamedTuple):
     clause: Ints  # 3
 
 
-@kernel
+@scalar_kernel
 def advance(s: State, budget: int) -> int:
     """Make the blocks, then fill the formula up."""
     now, n = s.now, len(s.uses) // 2

@@ -20,7 +20,7 @@ from nogood.result import Answer
 from nogood.solvers.distributed import answer_from, arrays_of
 from nogood.solvers.starts import Start, start_values
 
-SPARE_NOGOODS = 1024  # room for learning before the first enlargement
+SPARE_NOGOODS = 8192  # the most room for learning before the first enlargement
 
 
 def awc(
@@ -63,8 +63,9 @@ def awc(
 def _allocate(problem: CSP, run: Run, settings: Settings, values: Ints) -> State:
     n, literals = problem.n, len(problem.owner)
     domain = max(map(len, problem.domains), default=0)
-    nogoods = len(problem.nogood_offsets) + SPARE_NOGOODS
-    entries = len(problem.nogood_literals) + 8 * SPARE_NOGOODS
+    spare = min(32 * n + 1, SPARE_NOGOODS)
+    nogoods = len(problem.nogood_offsets) + spare
+    entries = len(problem.nogood_literals) + 8 * spare
     agents, view = run.zeros(n, awc_state.Agent), run.zeros(literals, np.int64)
     agents["literal"] = problem.domain_offsets[:-1] + values
     agents["rank"] = LOW_HALF - np.arange(n)
@@ -86,10 +87,10 @@ def _allocate(problem: CSP, run: Run, settings: Settings, values: Ints) -> State
         store=row_set(run, nogoods, entries),
         told=run.zeros(entries, np.int32),
         nogoods=run.zeros(nogoods, awc_state.Nogood),
-        authors=pair_set(run, SPARE_NOGOODS // 4),
+        authors=pair_set(run, spare // 8),
         watchers=run.full(literals, NONE, np.int32),
         loose=run.zeros(nogoods, awc_state.Loose),
-        notes=run.zeros(4 * SPARE_NOGOODS, awc_state.Note),
+        notes=run.zeros(spare, awc_state.Note),
         options=run.zeros(domain, awc_state.Option),
         costs=run.zeros(domain, np.int64),
         hits=run.zeros(nogoods, awc_state.Hit),

@@ -14,9 +14,10 @@ from nogood.kernels.jit import helper
 @helper
 def weakest(view: Longs, literals: Ints) -> int:
     """Give the lowest rank in a violated nogood, or else ~literal for a false literal of it."""
-    lowest = TOP_RANK
-    for literal in literals:
-        lowest = min(lowest, view[literal])
+    lowest, last = TOP_RANK, len(literals) - 1
+    for start in range(0, len(literals), 4):  # in fours, the loop's end is easier to predict
+        for step in range(4):
+            lowest = min(lowest, view[literals[min(start + step, last)]])
     return lowest
 
 
