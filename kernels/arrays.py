@@ -36,7 +36,7 @@ class Record:
 
     def __init_subclass__(cls) -> None:
         fields = [(name, get_args(hint)[1]) for name, hint in cls.__annotations__.items()]
-        cls.dtype = np.dtype((np.record, fields), align=True)
+        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 Item = TypeVar("Item", bound=Record, covariant=True)

@@ -21,7 +21,7 @@ def solve(arguments: argparse.Namespace) -> int:
     entry = solvers.find(arguments.solver, problem.kind)
     values = parse_parameters(entry, arguments.parameters)
     compiler.observers.append(terminal.end_at_once_on_interrupt())
-    with terminal.stopwatch() as progress:
+    with terminal.stopwatch() as progress, terminal.output_aside():
         limits = arguments.time_limit, arguments.memory_limit
         run = solvers.checked_run(arguments.seed, *limits, progress)
         result = solvers.run_solver(problem, entry, values, run)

@@ -1,6 +1,8 @@
 """Exit codes, messages and progress. Only a command's product goes to standard output."""
 
 import contextlib
+import ctypes
+import os
 import re
 import signal
 import sys
@@ -57,6 +59,22 @@ def stopwatch() -> Iterator[Callable[[float], None] | None]:
     finally:
         if shown:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def output_aside() -> Iterator[None]:
+    """Send to standard error whatever a solver prints, from Python or from native code."""
+    sys.stdout.flush()
+    usual = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(usual, 1)
+        os.close(usual)
 
 
 def end_at_once_on_interrupt() -> Callable[[bool], None]:
