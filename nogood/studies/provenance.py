@@ -57,8 +57,8 @@ def own_code() -> str:
     """Hash all of our source that bears on a run."""
     files = {"kernels": source_hash().encode()}
     for package in _DECISIVE:
-        for path in Path(registry.load(f"{package}:__file__")).parent.glob("*.py"):
-            files[f"{package}/{path.name}"] = path.read_bytes()
+        for path in Path(registry.load(f"{package}:__file__")).parent.rglob("*.py"):
+            files[f"{package}/{path.parent.name}/{path.name}"] = path.read_bytes()
     return _hash(files)
 
 
