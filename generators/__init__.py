@@ -21,6 +21,9 @@ FAMILIES = {
         "3sat": "nogood.generators.formulas:three_sat",
         "3onesat": "nogood.generators.formulas:three_one_sat",
     },
+    "fuzzy": {
+        "fuzzy": "nogood.generators.fuzzy:fuzzy",
+    },
 }
 
 Family = str | Callable[..., Problem]

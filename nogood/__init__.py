@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nogood.generators import generate
     from nogood.problems import Problem, Verdict, verify
     from nogood.problems.csp import CSP
+    from nogood.problems.fuzzy import FuzzyCSP
     from nogood.result import Answer, Result
     from nogood.solvers import solve
     from nogood.studies import load_runs, run_study
@@ -23,6 +24,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CSP",
     "Answer",
+    "FuzzyCSP",
     "InputError",
     "InputWarning",
     "Problem",
@@ -46,6 +48,7 @@ _HOMES = {
     "generators": ["generate"],
     "problems": ["Problem", "Verdict", "verify"],
     "problems.csp": ["CSP"],
+    "problems.fuzzy": ["FuzzyCSP"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
     "studies": ["load_runs", "run_study"],

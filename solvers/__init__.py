@@ -25,6 +25,15 @@ SOLVERS = {
         "breakout": "nogood.solvers.breakout:breakout",
         "cadical": "nogood.solvers.cadical:cadical",
     },
+    "fuzzy": {
+        "maxmin": "nogood.solvers.maxmin:maxmin",
+        "srs": "nogood.solvers.srs:srs",
+        "spread-repair": "nogood.solvers.srs:spread_repair",
+        "genet": "nogood.solvers.genet:genet",
+        "threshold-breakout": "nogood.solvers.threshold_breakout:threshold_breakout",
+        "forward-checking": "nogood.solvers.forward_checking:forward_checking",
+        "cadical": "nogood.solvers.fuzzy_cadical:cadical",
+    },
 }
 
 Solver = str | Callable[..., Answer]

@@ -11,6 +11,7 @@ from nogood.errors import InputError, brief
 
 KINDS = {
     "csp": "nogood.problems.csp:CSP",
+    "fuzzy": "nogood.problems.fuzzy:FuzzyCSP",
 }
 
 
