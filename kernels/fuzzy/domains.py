@@ -1,14 +1,21 @@
-"""The domains of `maxmin`: narrowing them, propagating that, and undoing it."""
+"""The domains of `maxmin`: narrowing them, propagating that, and undoing it.
+
+The hottest indices are cast to unsigned, which spares Numba's test for a negative one.
+"""
+
+import numpy as np
 
 from nogood.kernels.arrays import NONE, row, span
 from nogood.kernels.bits import lowest_bit, popcount
-from nogood.kernels.fuzzy.maxmin_state import FEW, State, Variable, Word
+from nogood.kernels.fuzzy.maxmin_state import State, Variable, Word
 from nogood.kernels.jit import helper
+
+WINDOW = 32  # the queued words that one choice looks at
 
 
 @helper
 def size_of(s: State, variable: Variable) -> int:
-    size = popcount(s.words[variable.word].live & variable.field)
+    size = popcount(s.words[np.uint32(variable.word)].live & variable.field)
     if variable.field == -1:
         for word in range(variable.word + 1, variable.last_word + 1):
             size += popcount(s.words[word].live)
@@ -35,58 +42,65 @@ def occupied(word: Word, bits: int) -> int:
 
 
 @helper
-def sparse(word: Word, bits: int) -> int:
-    """Give the top bit of each field in which at most FEW bits are set."""
-    for _ in range(FEW):
-        bits &= (bits | word.tops) - word.lows  # clears the lowest bit of every field
-    return word.tops & ~occupied(word, bits)
+def without_lowest(word: Word, bits: int) -> int:
+    """Clear the lowest bit of each field."""
+    return bits & ((bits | word.tops) - word.lows)
 
 
 @helper
-def narrow(s: State, index: int, kept: int) -> int:
-    """Keep only these bits of a word. Give a variable that is left without values, or NONE."""
-    word, change = s.words[index], s.trail[s.now.trail]
-    old, new = word.live, word.live & kept
-    change.word, change.live, word.live = index, old, new
-    s.now.trail += old != new
-    return enqueue(s, word, occupied(word, old ^ new) & sparse(word, new))
-
-
-@helper
-def enqueue(s: State, word: Word, tops: int) -> int:
-    """Queue the variables of these fields that have few values. Give one with none, or NONE."""
-    while tops:
-        x = word.variable + popcount(word.tops & (tops - 1) & ~tops)
-        tops &= tops - 1
-        size = size_of(s, s.variables[x])
-        if size == 0:
-            s.now.failed = True
-            return x
-        if size <= FEW:
-            s.queue[size * len(s.variables) + s.queued[size]] = x
-            s.queued[size] += 1
-    return NONE
+def narrow(s: State, index: int, kept: int) -> None:
+    """Keep only these bits of a word. Branches here would often mispredict."""
+    word, trail, queued = s.words[np.uint32(index)], s.now.trail, s.now.queued
+    change, lost = s.trail[np.uint32(trail)], word.live & ~kept
+    change.word, change.live = index, word.live
+    s.queue[np.uint32(queued)] = index
+    s.now.trail, s.now.queued = trail + (lost != 0), queued + ((lost != 0) > word.is_queued)
+    word.live ^= lost
+    word.changed |= lost
+    word.is_queued |= lost != 0
 
 
 @helper
 def dequeue(s: State) -> int:
-    """Give a queued variable with the smallest domain, or NONE."""
-    for size in range(1, FEW + 1):
-        while s.queued[size]:
-            s.queued[size] -= 1
-            x: int = s.queue[size * len(s.variables) + s.queued[size]]
-            if size == 1 or size_of(s, s.variables[x]) == size:  # else it was queued again
-                return x
-    return NONE
+    """Give a changed variable with the fewest values, or NONE if all have more than three.
+
+    It looks at the last queued words, all fields of a word at once, and drops the words that have
+    no such variable. A domain of several words is judged by one of them alone.
+    """
+    first = kept = max(s.now.queued - WINDOW, 0)
+    least = 4 << 32
+    for index in span(s.queue, first, s.now.queued):
+        word = s.words[np.uint32(index)]
+        past_one = without_lowest(word, word.live)
+        past_two = without_lowest(word, past_one)
+        few = occupied(word, word.changed) & ~occupied(word, without_lowest(word, past_two))
+        none, one = few & ~occupied(word, word.live), few & ~occupied(word, past_one)
+        two = few & ~occupied(word, past_two)
+        size = (none == 0) + (one == 0) + (two == 0) + (few == 0)
+        word.changed, word.is_queued = few, few != 0
+        sized = span(s.sized, 4 * index, 4 * index + 4)
+        sized[0], sized[1], sized[2], sized[3] = none, one, two, few
+        s.queue[np.uint32(kept)] = index
+        kept += few != 0
+        least = min(least, size << 32 | index)
+    s.now.work += s.now.queued - first
+    s.now.queued = kept
+    if least >> 32 == 4:
+        return NONE
+    index = least & 0xFFFFFFFF
+    word, smallest = s.words[index], s.sized[4 * index + (least >> 32)]
+    top = smallest & -smallest
+    word.changed ^= top
+    return word.variable + popcount(word.tops & (top - 1))
 
 
 @helper
 def undo(s: State, length: int) -> None:
     for index in range(s.now.trail - 1, length - 1, -1):
-        s.words[s.trail[index].word].live = s.trail[index].live
-    for size in range(1, FEW + 1):
-        s.queued[size] = 0
-    s.now.trail, s.now.failed = length, False
+        change = s.trail[np.uint32(index)]
+        word = s.words[np.uint32(change.word)]
+        word.live, word.changed, word.is_queued = change.live, 0, False
+    s.now.trail, s.now.queued = length, 0
 
 
 @helper
@@ -98,14 +112,13 @@ def propagate(s: State, x: int) -> None:
     first, second = span(masks, a * count, len(masks)), span(masks, b * count, len(masks))
     third = span(masks, c * count, len(masks))
     s.counters.checks += count * (1 + (b != a) + (c != b))
-    for arc, word in enumerate(span(s.arcs, variable.first_arc, variable.first_arc + count)):
-        emptied = narrow(s, word, first[arc] | second[arc] | third[arc])
-        if emptied != NONE:
-            blame(s, x, emptied)
-            return
+    arcs = span(s.arcs, variable.first_arc, variable.first_arc + count)
+    for arc in range(count):
+        narrow(s, arcs[arc], first[arc] | second[arc] | third[arc])
     if variable.is_in_wide:
         for incidence in row(s.problem.incidence_offsets, s.problem.incidences, x):
-            revise(s, x, incidence.constraint)
+            revise(s, incidence.constraint)
+    s.now.culprit = x
 
 
 @helper
@@ -116,24 +129,18 @@ def few_values(s: State, variable: Variable) -> tuple[int, int, int]:
         b = max(a, value_from(s, variable, a + 1))
         return a, b, max(b, value_from(s, variable, b + 1))
     bits, shift = s.words[variable.word].live & variable.field, variable.shift
-    rest = (bits & (bits - 1)) or bits
-    last = (rest & (rest - 1)) or rest
-    return lowest_bit(bits) - shift, lowest_bit(rest) - shift, lowest_bit(last) - shift
+    rest = bits & (bits - 1)
+    a = lowest_bit(bits)
+    b = max(a, lowest_bit(rest) & 63)  # an empty word gives 64, and so a again
+    return a - shift, b - shift, max(b, lowest_bit(rest & (rest - 1)) & 63) - shift
 
 
 @helper
-def blame(s: State, x: int, emptied: int) -> None:
-    s.variables[x].weight += 1
-    s.variables[emptied].weight += 1
-    s.counters.wipeouts += 1
-
-
-@helper
-def revise(s: State, x: int, c: int) -> None:
+def revise(s: State, c: int) -> None:
     """If c is wide, remove each value that no tuple above L supports within the domains."""
     scope = row(s.problem.scope_offsets, s.problem.scopes, c)
     s.now.work += len(scope)
-    if len(scope) <= 2 or s.now.failed:
+    if len(scope) <= 2:
         return
     for y in scope:
         for word in range(s.variables[y].word, s.variables[y].last_word + 1):
@@ -142,9 +149,7 @@ def revise(s: State, x: int, c: int) -> None:
     for y in scope:
         variable = s.variables[y]
         for word in range(variable.word, variable.last_word + 1):
-            if narrow(s, word, s.words[word].supported | ~variable.field) != NONE:
-                blame(s, x, y)
-                return
+            narrow(s, word, s.words[word].supported | ~variable.field)
 
 
 @helper

@@ -7,21 +7,21 @@ its path from the root, so it goes on from the highest branch that the new L ref
 from nogood.kernels.arrays import NONE, row
 from nogood.kernels.fuzzy.domains import (
     dequeue,
-    enqueue,
     narrow,
     propagate,
     size_of,
-    sparse,
     undo,
     value_from,
 )
 from nogood.kernels.fuzzy.maxmin_state import (
+    FEW,
     LOADING,
     POLISHING,
     SEARCHING,
     TIGHTENING,
     Branch,
     State,
+    add_weight,
     link_arcs,
     pack_domains,
 )
@@ -43,16 +43,15 @@ def advance(s: State, budget: int) -> int:
     now = s.now
     now.work = -s.counters.checks
     while now.work + s.counters.checks < budget:
+        if s.best.now.cmin == 1:
+            return DONE
         if now.phase != SEARCHING:
             if is_trace_full(s.best):
                 return FULL
             raise_threshold(s)
-            continue
-        if now.failed and not backtrack(s):
-            return DONE
-        x = dequeue(s)
-        if x != NONE:
-            propagate(s, x)
+        elif now.queued:
+            if not propagate_next(s) and not backtrack(s):
+                return DONE
         elif now.applied < now.path or branch(s):
             apply(s, s.path[now.applied])
         else:
@@ -61,17 +60,39 @@ def advance(s: State, budget: int) -> int:
 
 
 @helper
+def propagate_next(s: State) -> bool:
+    """Propagate from the smallest changed domain. Tell whether it has any values."""
+    x = dequeue(s)
+    if x == NONE:
+        return True
+    variable = s.variables[x]
+    size = size_of(s, variable)
+    if variable.word != variable.last_word:  # one visit serves all its words
+        for word in range(variable.word, variable.last_word + 1):
+            s.words[word].changed = 0
+        s.now.work += variable.last_word - variable.word
+    if size == 0:
+        add_weight(variable, 1)
+        add_weight(s.variables[s.now.culprit], 1)
+        s.counters.wipeouts += 1
+    elif size <= FEW:
+        propagate(s, x)
+    return size > 0
+
+
+@helper
 def branch(s: State) -> bool:
-    """Extend the path by the least domain size ÷ weight. Tell whether any variable was unfixed."""
-    chosen, highest = NONE, -1.0
+    """Extend the path by the least (domain size + 1) ÷ weight. Tell whether there was a choice."""
+    least = 1 << 62
     for x in range(len(s.variables)):
-        size = size_of(s, s.variables[x])
-        score = s.variables[x].weight / size if size > 1 else -1.0
-        if score > highest:
-            chosen, highest = x, score
-    s.now.work += len(s.variables)
-    if highest <= 0:  # at weight 0 a variable has only unary constraints, and any value will do
+        variable = s.variables[x]
+        size = size_of(s, variable)
+        is_settled = (size == 1) | (variable.weight == 0)
+        least = min(least, is_settled << 62 | min(size + 1, 255) * variable.lightness << 24 | x)
+    s.now.work += len(s.variables) + s.now.words
+    if least == 1 << 62:
         return False
+    chosen = least & 0xFFFFFF
     new = s.path[s.now.path]
     new.variable, new.value, new.is_equal = chosen, value_from(s, s.variables[chosen], 0), True
     s.now.path += 1
@@ -108,6 +129,7 @@ def take_solution(s: State) -> None:
     for x in range(len(s.variables)):
         s.at.values[x] = value_from(s, s.variables[x], 0)
     locate(s.problem, s.at)
+    s.now.work += len(s.problem.scopes)
     s.counters.solutions += 1
     s.now.phase, s.now.done = POLISHING, 0
 
@@ -121,6 +143,7 @@ def raise_threshold(s: State) -> None:
         pack_domains(s)
         link_arcs(s)
         locate(s.problem, s.at)
+        keep_if_better(s.best, s.at.values, cmin_of(s.problem, s.at), 0)
         now.phase = POLISHING
     elif now.phase == POLISHING and now.done < len(s.variables):
         polish(s, now.done)
@@ -199,10 +222,8 @@ def return_to_root(s: State) -> None:
     """Undo the whole path, and queue every variable with few values under the new L."""
     undo(s, 0)
     s.now.applied = 0
-    s.now.failed = s.best.now.cmin == 1  # nothing beats that, even without constraints
-    for index in range(s.now.words):
-        s.words[index].live = s.words[index].allowed
     for index in range(s.now.words):
         word = s.words[index]
-        if s.variables[word.variable].word == index:  # once for a domain of several words
-            enqueue(s, word, sparse(word, word.live))
+        word.live, word.changed, word.is_queued = word.allowed, word.tops, True
+        s.queue[index] = index
+    s.now.queued = s.now.words

@@ -10,11 +10,12 @@ Cmin so far. Constraints on one pair of variables thus share their masks.
 
 from typing import NamedTuple
 
-from nogood.kernels.arrays import Float, Floats, Int, Ints, Long, Longs, Record, Table, row
+from nogood.kernels.arrays import Floats, Int, Ints, Long, Longs, Record, Table, row
 from nogood.kernels.fuzzy.tables import Arrays, Assignment, Best, domain_size
 from nogood.kernels.jit import helper
 
-FEW = 3  # a variable propagates once it has at most so many values
+FEW = 3  # a variable propagates once it has at most so many values; `dequeue` counts up to this
+CONSTRAINT_WEIGHT = 100  # a wipe-out weighs 1
 LOADING, POLISHING, TIGHTENING, SEARCHING = range(4)
 
 
@@ -29,18 +30,20 @@ class Progress(Record):
     work: Long  # spent in this call, beside checks
     phase: Long
     done: Long  # variables polished, or constraints tightened
-    words: Long  # the used length of that array, as are the next two
+    words: Long  # the used length of that array, as are the next three
+    queued: Long
     trail: Long
     path: Long
     applied: Long  # the branches on the path that the domains reflect
-    failed: Long  # whether some domain is empty
+    culprit: Long  # the variable that propagated last
 
 
 class Variable(Record):
     field: Long  # its bits in each of its words
     masks: Long  # where its masks start: value by value, and within a value arc by arc
     first_arc: Long
-    weight: Float
+    weight: Long  # 0 if all its constraints are unary, so that any live value will do
+    lightness: Long  # in proportion to 1 / weight, and below 2 ** 30
     arcs: Int
     word: Int  # its first
     last_word: Int
@@ -52,6 +55,8 @@ class Word(Record):
     live: Long
     lows: Long  # the lowest bit of each field
     tops: Long  # and the highest
+    changed: Long  # some bit of each field that has lost values since it propagated
+    is_queued: Long
     allowed: Long  # by the unary constraints
     supported: Long  # scratch for wide constraints
     variable: Int  # of the lowest field
@@ -84,8 +89,8 @@ class State(NamedTuple):
     next_degree: Floats  # r: the lowest that the constraint's masks still allow
     path: Table[Branch]
     trail: Table[Change]
-    queue: Ints  # n per domain size up to FEW: the variables that have yet to propagate
-    queued: Longs  # FEW + 1: how many those are
+    queue: Ints  # the changed words
+    sized: Longs  # scratch, 4 per word: the tops of its changed fields with at most 0 to 3 values
     digits: Ints  # scratch: a tuple of a wide constraint
 
 
@@ -120,11 +125,12 @@ def link_arcs(s: State) -> None:
         for incidence in row(p.incidence_offsets, p.incidences, x):
             first = p.scope_offsets[incidence.constraint]
             scope = row(p.scope_offsets, p.scopes, incidence.constraint)
-            variable.weight += len(scope) > 1
+            variable.weight += CONSTRAINT_WEIGHT * (len(scope) > 1)
             variable.is_in_wide |= len(scope) > 2
             if len(scope) == 2:
                 side = int(scope[1] == x)
                 s.arc_of[first + side] = arc_to(s, variable, s.variables[scope[1 - side]])
+        add_weight(variable, 0)
         arcs += variable.arcs
         masks += variable.arcs * domain_size(p, x)
 
@@ -139,3 +145,10 @@ def arc_to(s: State, source: Variable, target: Variable) -> int:
             s.arcs[source.first_arc + source.arcs] = index
             source.arcs += 1
     return word.arc
+
+
+@helper
+def add_weight(variable: Variable, amount: int) -> None:
+    if variable.weight:
+        variable.weight += amount
+        variable.lightness = 1 + int(2.0**36 / variable.weight)

@@ -44,12 +44,6 @@ def varied_problems(count):
     return enumerate([*generated, *(small_fuzzy(rng) for _ in range(count))])
 
 
-@pytest.fixture
-def no_warm_up(monkeypatch):
-    """Leave all the work to the tree search, since breakout alone solves small problems."""
-    monkeypatch.setattr("nogood.solvers.maxmin.WARM_UP", 0)
-
-
 class TestWorkedExamples:
     @pytest.mark.parametrize("rule", [1, 2, 3])
     def test_one_repair(self, rule):
@@ -134,7 +128,6 @@ def test_a_target_ends_the_sweeps(solver):
     assert result.objective >= 0.45
 
 
-@pytest.mark.usefixtures("no_warm_up")
 @configs(EXACT + PEER)
 class TestExact:
     def check(self, problem, solver, parameters, expected):
@@ -181,7 +174,6 @@ def test_a_crisp_problem_reaches_1_exactly_when_its_csp_has_a_solution():
         assert result.objective == bool(solutions(csp)) == bool(nogood.verify(csp, result.solution))
 
 
-@pytest.mark.usefixtures("no_warm_up")
 def test_maxmin_does_not_creep_up_a_rising_table():
     table = np.arange(300**2).reshape(300, 300) / 300**2
     result = nogood.solve(FuzzyCSP({"x": range(300), "y": range(300)}, [(["x", "y"], table)]))
@@ -229,9 +221,17 @@ def test_stopped_early_it_returns_its_best(solver):
     assert (result.status, result.stop) == ("feasible", "time_limit")
 
 
-def test_maxmin_keeps_its_first_bound_at_the_memory_limit():
-    result = nogood.solve(nogood.generate("fuzzy", n=30), memory_limit=0.02)
-    assert (result.status, result.stop) == ("feasible", "memory_limit")
+@configs(EXACT + LOCAL)
+def test_the_memory_limit_is_an_outcome(solver, parameters):
+    result = nogood.solve(nogood.generate("fuzzy", n=30), solver, memory_limit=0.001, **parameters)
+    assert (result.status, result.stop) == ("unknown", "memory_limit")
+
+
+def test_maxmin_has_only_to_prove_an_optimal_start():
+    problem = nogood.generate("fuzzy", n=20)
+    first = nogood.solve(problem)
+    again = nogood.solve(problem, start=first.solution)
+    assert (again.solution, again.counters["solutions"]) == (first.solution, 0)
 
 
 def test_cadical_without_time_has_no_answer():
