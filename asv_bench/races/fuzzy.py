@@ -1,5 +1,6 @@
-"""Fuzzy CSPs, at domain 10 and tightness 0.4: the exact solvers, and the steps of SRS."""
+"""Fuzzy CSPs, at tightness 0.4 and by default domain 10: the exact solvers, and the steps of SRS."""
 
+import itertools
 import statistics
 
 import nogood
@@ -50,11 +51,14 @@ def races():
     yield Race(what, "srs", seconds, "threshold-breakout", peer_seconds, answers)
     yield Figure("srs at n=80, density 0.4", f"{1000 * seconds / len(large):.1f} ms a run")
 
-    for constraints in (1000, 3000, 10_000):
+    # At domain 10 the largest tables outgrow the processor's cache; at domain 3 they take an 11th.
+    for domain, constraints in itertools.product((10, 3), (1000, 3000, 10_000)):
         n = 2 * constraints // NEIGHBORS
-        seconds, results = solve_all(instances(5, n=n, density=NEIGHBORS / (n - 1)), "srs")
+        problems = instances(5, n=n, domain=domain, density=NEIGHBORS / (n - 1))
+        seconds, results = solve_all(problems, "srs")
         repairs = sum(result.counters["repairs"] for result in results)
+        checks = sum(result.counters["checks"] for result in results)
         yield Figure(
-            f"srs on {constraints:,} constraints, {NEIGHBORS} per variable",
-            f"{1e6 * seconds / repairs:.2f} µs a Repair call",
+            f"srs on {constraints:,} constraints, {NEIGHBORS} per variable, domain {domain}",
+            f"{1e6 * seconds / repairs:.2f} µs and {checks / repairs:.0f} checks a Repair call",
         )

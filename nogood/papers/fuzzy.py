@@ -24,7 +24,10 @@ from nogood.studies.report.parts import Plot, Section, Table
 from nogood.studies.statistics.estimates import Estimate, mean_of
 from nogood.studies.statistics.wording import number, percent, with_interval
 
-SOURCE = "Sudo and Kurihara on Spread-Repair-Shrink, Transactions of the JSAI 21(1), 20-27 (2006)"
+SOURCE = (
+    'Sudo and Kurihara, "An Approximate Method for Fuzzy Constraint Satisfaction Problems by '
+    'Cooperating Systematic and Local Search" (2006; the title is our translation)'
+)
 
 LEVELS = [0.2, 0.4, 0.6, 0.8]  # of density, and of tightness
 TOLERANCES = {"cmin": 0.05, "cave": 0.065}  # wide, since the distribution of degrees is fitted
