@@ -24,7 +24,8 @@ def genet(
     """Fuzzy GENET: local search that raises the penalties of the tuples it is stuck on.
 
     Our reconstruction of Wong and Leung, "Extending GENET to Solve Fuzzy Constraint Satisfaction
-    Problems" (1998), as Sudo and Kurihara (2006) sketch it. It cannot tell when it has found the optimum.
+    Problems" (1998), as Sudo and Kurihara (2006) sketch it. It cannot tell when it has found
+    the optimum.
 
     Args:
         learn: Which current tuples are penalized at a local minimum: those no better than the

@@ -1,4 +1,4 @@
-"""Fuzzy CSPs, at tightness 0.4 and by default domain 10: the exact solvers, and the steps of SRS."""
+"""Fuzzy CSPs: the exact solvers, and the steps of SRS. Tightness is 0.4, and the domain 10."""
 
 import itertools
 import statistics

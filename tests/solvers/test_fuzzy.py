@@ -167,6 +167,27 @@ def test_maxmin_and_forward_checking_agree_beyond_brute_force(n, domain, density
         assert len({nogood.solve(problem, s, **given).objective for s, given in EXACT}) == 1
 
 
+def test_maxmin_matches_dynamic_programming_on_chains_of_many_words():
+    rng = np.random.default_rng(5)
+    for _ in range(10):
+        sizes = rng.choice([2, 3, 33, 40, 70], 80)
+        tables = [rng.integers(0, 100, shape) for shape in itertools.pairwise(sizes)]
+        reached = np.full(sizes[0], 100)
+        for table in tables:
+            reached = np.minimum(reached[:, None], table).max(axis=0)
+        assert nogood.solve(chain(*tables)).objective == reached.max() / 100
+
+
+def test_maxmin_and_cadical_agree_on_larger_problems_of_any_arity():
+    rng = random.Random(6)
+    for _ in range(50):
+        sizes = [rng.randint(2, 6) for _ in range(14)]
+        parts = [small_fuzzy(rng, 4, sizes) for _ in range(4)]
+        finer = [c for part in parts if len(set(part.degrees)) > 4 for c in part.constraints]
+        problem = FuzzyCSP(parts[0].variables, finer)
+        assert nogood.solve(problem).objective == nogood.solve(problem, "cadical").objective
+
+
 def test_a_crisp_problem_reaches_1_exactly_when_its_csp_has_a_solution():
     rng = random.Random(4)
     for csp in [nogood.CSP({"x": [1, 2]}, [{}]), *(small_csp(rng) for _ in range(100))]:
