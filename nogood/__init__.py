@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nogood.generators import generate
     from nogood.problems import Problem, Verdict, verify
     from nogood.problems.csp import CSP
+    from nogood.problems.fuzzy import FuzzyCSP
     from nogood.problems.horn import HornProblem
     from nogood.result import Answer, Result
     from nogood.solvers import solve
@@ -24,6 +25,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CSP",
     "Answer",
+    "FuzzyCSP",
     "HornProblem",
     "InputError",
     "InputWarning",
@@ -48,6 +50,7 @@ _HOMES = {
     "generators": ["generate"],
     "problems": ["Problem", "Verdict", "verify"],
     "problems.csp": ["CSP"],
+    "problems.fuzzy": ["FuzzyCSP"],
     "problems.horn": ["HornProblem"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
