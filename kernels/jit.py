@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from nogood.kernels.cache import KernelCache
@@ -40,6 +41,9 @@ def scalar_kernel(function: Function) -> Function:
 def _cached(function: Function, compiler: type) -> Function:
     dispatcher = numba.njit(nogil=True, pipeline_class=compiler, **_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)
+    # The first call also types its arguments. Under this lock, that is off the clock of a run.
+    dispatcher.typeof_pyval = global_compiler_lock(dispatcher.typeof_pyval)
+    dispatcher._compile_for_args = global_compiler_lock(dispatcher._compile_for_args)
     return cast(Function, dispatcher)
 
 

@@ -8,6 +8,11 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 RESULT_VERSION = 1
 
 
+def is_limit(stop: str | None) -> bool:
+    """Tell a limit, such as "time_limit" or "max_cycles", from a method's own reason to stop."""
+    return stop is not None and (stop.endswith("_limit") or stop.startswith("max_"))
+
+
 @dataclass(frozen=True)
 class Answer:
     """What a solver returns. The fields mean what they mean in a Result."""
@@ -30,7 +35,8 @@ class Result:
             or "unknown" (gave up).
         solution: In the user's names, or None.
         objective: In the user's units; None without a solution or without an objective.
-        stop: The limit that ended the run, such as "time_limit", or None.
+        stop: The limit that ended the run, such as "time_limit" or "max_cycles"; a local search's
+            own reason to stop, such as "plateau"; or None.
         seconds: CPU time, without compilation and verification.
         counters: The solver's measures of its own effort.
         details: Other findings, as JSON data.

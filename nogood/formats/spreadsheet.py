@@ -10,13 +10,13 @@ from typing import Any, Self
 
 from nogood.errors import InputError, brief, unknown
 from nogood.formats.files import Source
+from nogood.result import is_limit
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MISSING = ("", "na", "n/a", "nan", "null", "none")
 _FLAGS = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", *_MISSING], False) | dict.fromkeys(
     ["1", "1.0", "true", "t", "yes", "y"], True
 )
-_LIMIT = re.compile(r"\w+_limit|max_\w+")
 
 
 def to_csv(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
@@ -105,7 +105,7 @@ class Sheet:
         """Read true or false. The name of a limit, as in a study's `stop` column, is true."""
         flags = []
         for line, text in zip(self.rows, self.texts(column), strict=True):
-            if text.lower() not in _FLAGS and not _LIMIT.fullmatch(text):
+            if text.lower() not in _FLAGS and not is_limit(text):
                 raise InputError(f"line {line}: {column} is {brief(text)}, not true or false")
             flags.append(_FLAGS.get(text.lower(), True))
         return flags

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 from nogood.errors import InputError
 from nogood.formats.files import PathLike, as_path, save
 from nogood.formats.spreadsheet import to_csv
+from nogood.result import is_limit
 from nogood.studies.plan import INSTANCE_COLUMNS, ORIGIN_COLUMNS, RUN_COLUMNS
 from nogood.studies.store import open_store
 
@@ -105,7 +106,9 @@ class Records:
 
 def _is_censored(run: Any) -> bool:
     """Tell whether a run ended before it was through, so that its cost is only a lower bound."""
-    return bool(run["status"] == "unknown" or (run["status"] == "feasible" and run["stop"]))
+    return bool(
+        run["status"] == "unknown" or (run["status"] == "feasible" and is_limit(run["stop"]))
+    )
 
 
 def _spread(texts: Iterable[str]) -> dict[str, list[Any]]:
