@@ -10,7 +10,7 @@ BASE ?= HEAD~1
 NEW ?= HEAD
 RANGE ?= HEAD~3..HEAD
 
-.PHONY: study test lint bench compare history race
+.PHONY: study test lint bench compare history microbench race
 
 study: $(VENV)/has-nogood
 	$(BIN)/nogood study examples/scaling.toml --out results/scaling
@@ -33,6 +33,9 @@ history: $(VENV)/has-machine
 	$(ASV) run --skip-existing-successful --bench '$(BENCH)' '$(RANGE)'
 	$(ASV) publish
 	@echo "The site is in asv_bench/.asv/html. To see it: cd asv_bench && $(BIN)/asv preview"
+
+microbench: $(VENV)/has-tools
+	$(BIN)/pytest -q -o addopts= asv_bench/micro --benchmark-columns=min,median,rounds
 
 race: $(VENV)/has-tools
 	$(BIN)/python -m asv_bench.races $(RACES)

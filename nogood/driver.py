@@ -1,7 +1,9 @@
 """One run of a solver: its seed, its limits, its buffers, and the loop that drives its kernel."""
 
+import contextlib
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,8 +23,11 @@ Array = TypeVar("Array")
 
 @functools.cache
 def default_memory_limit() -> float:
-    """A quarter of the machine's memory, in MB."""
-    return psutil.virtual_memory().total / 4 / MEGABYTE
+    """A quarter of the machine's memory, or of a Linux container's, in MB."""
+    total = psutil.virtual_memory().total
+    with contextlib.suppress(OSError, ValueError):
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total / 4 / MEGABYTE
 
 
 class Run:

@@ -1,5 +1,6 @@
 """What a solver claims, and what a user gets once the claim is checked."""
 
+import re
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -10,7 +11,7 @@ RESULT_VERSION = 1
 
 def is_limit(stop: str | None) -> bool:
     """Tell a limit, such as "time_limit" or "max_cycles", from a method's own reason to stop."""
-    return stop is not None and (stop.endswith("_limit") or stop.startswith("max_"))
+    return stop is not None and re.fullmatch(r"\w+_limit|max_\w+|budget", stop) is not None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """What the benchmarks share. asv collects no class whose name starts with an underscore."""
 
 import contextlib
+import importlib
+import pkgutil
 import re
 import tempfile
 from pathlib import Path
@@ -92,3 +94,17 @@ class _Read(_Scenario):
 
     def time_read(self, n):
         nogood.read(self.path, format=self.format)
+
+
+def derived_from(base):
+    """Give the benchmarks that are built on one of the classes here."""
+    modules = (
+        importlib.import_module(f"{__package__}.{module.name}")
+        for module in pkgutil.iter_modules([str(Path(__file__).parent)])
+    )
+    return [
+        value
+        for module in modules
+        for name, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, base) and not name.startswith("_")
+    ]

@@ -1,10 +1,5 @@
 """The domains of `maxmin`: narrowing them, propagating that, and undoing it."""
 
-from collections.abc import Callable
-from typing import cast
-
-import numpy as np
-
 from nogood.kernels.arrays import NONE, row, span
 from nogood.kernels.bits import lowest_bit, popcount
 from nogood.kernels.fuzzy.maxmin_state import State, Variable, Word
@@ -12,13 +7,10 @@ from nogood.kernels.jit import helper
 
 WINDOW = 32  # the queued words that one choice looks at
 
-# An unsigned index spares Numba's test for a negative one.
-unsigned = cast(Callable[[int], int], np.uint32)
-
 
 @helper
 def size_of(s: State, variable: Variable) -> int:
-    size = popcount(s.words[unsigned(variable.word)].live & variable.field)
+    size = popcount(s.words[variable.word].live & variable.field)
     if variable.field == -1:
         for word in range(variable.word + 1, variable.last_word + 1):
             size += popcount(s.words[word].live)
@@ -53,10 +45,10 @@ def without_lowest(word: Word, bits: int) -> int:
 @helper
 def narrow(s: State, index: int, kept: int) -> None:
     """Keep only these bits of a word. Branches here would often mispredict."""
-    word, trail, queued = s.words[unsigned(index)], s.now.trail, s.now.queued
-    change, lost = s.trail[unsigned(trail)], word.live & ~kept
+    word, trail, queued = s.words[index], s.now.trail, s.now.queued
+    change, lost = s.trail[trail], word.live & ~kept
     change.word, change.live = index, word.live
-    s.queue[unsigned(queued)] = index
+    s.queue[queued] = index
     s.now.trail, s.now.queued = trail + (lost != 0), queued + ((lost != 0) > word.is_queued)
     word.live ^= lost
     word.changed |= lost
@@ -73,7 +65,7 @@ def dequeue(s: State) -> int:
     first = kept = max(s.now.queued - WINDOW, 0)
     least = 4 << 32
     for index in span(s.queue, first, s.now.queued):
-        word = s.words[unsigned(index)]
+        word = s.words[index]
         past_one = without_lowest(word, word.live)
         past_two = without_lowest(word, past_one)
         few = occupied(word, word.changed) & ~occupied(word, without_lowest(word, past_two))
@@ -83,7 +75,7 @@ def dequeue(s: State) -> int:
         word.changed, word.is_queued = few, few != 0
         sized = span(s.sized, 4 * index, 4 * index + 4)
         sized[0], sized[1], sized[2], sized[3] = none, one, two, few
-        s.queue[unsigned(kept)] = index
+        s.queue[kept] = index
         kept += few != 0
         least = min(least, size << 32 | index)
     s.now.work += s.now.queued - first
@@ -100,8 +92,8 @@ def dequeue(s: State) -> int:
 @helper
 def undo(s: State, length: int) -> None:
     for index in range(s.now.trail - 1, length - 1, -1):
-        change = s.trail[unsigned(index)]
-        word = s.words[unsigned(change.word)]
+        change = s.trail[index]
+        word = s.words[change.word]
         word.live, word.changed, word.is_queued = change.live, 0, False
     s.now.trail, s.now.queued = length, 0
 

@@ -36,7 +36,7 @@ def study(arguments: argparse.Namespace) -> int:
 
 def report(arguments: argparse.Namespace) -> int:
     records = Records.load(arguments.out)
-    if paper := reproduction.paper_of(records):
+    if paper := reproduction.paper_in(records.folder):
         raise InputError(
             f"{arguments.out}: this report would lose its verdicts; `nogood reproduce {paper}` "
             "writes it again, and repeats no recorded run"

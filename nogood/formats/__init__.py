@@ -61,7 +61,10 @@ def parse(source: Source, format: str | None, options: Mapping[str, Any]) -> Pro
     with at(source.name):
         entry = reader(format_of(source.name, format))
         given = {name: value for name, value in options.items() if value is not None}
-        problem: Problem = entry.function(source, **entry.bind(given))
+        try:
+            problem: Problem = entry.function(source, **entry.bind(given))
+        except MemoryError:
+            raise InputError("the problem does not fit in the memory at hand") from None
     return problem
 
 

@@ -7,6 +7,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from nogood import limits
 from nogood.errors import InputError, brief
 
 PathLike = str | os.PathLike[str]
+
+UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -34,6 +37,10 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def not_unicode(line: int) -> InputError:
+    return InputError(f"line {line}: not Unicode text; save the file as UTF-8")
 
 
 def as_path(path: object) -> Path:
@@ -63,21 +70,24 @@ class Source:
         except OSError as error:
             raise InputError(f"{os.fspath(path)}: {error.strerror}") from None
 
-    def text(self, *, names_matter: bool = True) -> str:
+    def text(self, *, names_matter: bool = True, comment: str | None = None) -> str:
         """Decompress and decode, with "\\n" for every line break.
 
-        A code page cannot be told from the bytes, so text that is not Unicode is refused unless
-        the format keeps all that matters in ASCII.
+        A code page cannot be told from the bytes, so text that is not Unicode is refused, except
+        where it matches the regular expression `comment`, or in a format whose names do not
+        matter. There it reads as UNREADABLE.
         """
         data = self._decompressed()
-        encoding = _encoding_of(data)
         try:
-            text = data.decode(encoding, "strict" if names_matter else "replace")
-        except UnicodeDecodeError as error:
-            line = error.object[: error.start].count(b"\n") + 1
-            raise InputError(f"line {line}: not Unicode text; save the file as UTF-8") from None
+            text, is_unicode = data.decode(_encoding_of(data)), True
+        except UnicodeDecodeError:
+            text, is_unicode = data.decode(_encoding_of(data), "replace"), False
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if names_matter and not is_unicode:
+            rest = re.sub(comment, "", text, flags=re.MULTILINE) if comment else text
+            if UNREADABLE in rest:
+                raise not_unicode(rest.count("\n", 0, rest.index(UNREADABLE)) + 1)
         if not text or text.isspace():
             raise InputError("the file is empty")
         return text.removesuffix("\x1a")  # the end-of-file mark of DOS

@@ -11,7 +11,9 @@ from nogood.problems.horn import HornProblem, Rule, check_cost
 FALSE = "false"
 USUAL_COST = 1.0
 
-_NAME = re.compile(r"\w+(?:-\w+)*")
+_COMMENT = "%.*"
+_LETTER = r"[\w\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0eff\u3099\u309a]"  # with marks
+_NAME = re.compile(rf"{_LETTER}+(?:-{_LETTER}+)*")
 # A cost is one token with its sign "=", so that a full stop between digits is read by its place.
 _COST = r"=\s*[-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\w|\.[0-9])"
 _TOKEN = re.compile(rf"{_NAME.pattern}|->|{_COST}|\S")
@@ -24,7 +26,7 @@ def read_horn(source: Source) -> HornProblem:
     With no `assume`, capitalized names are hypotheses of cost 1. With no `goal`, the last rule's
     head is the goal.
     """
-    parser = _Parser(source.text())
+    parser = _Parser(source.text(comment=_COMMENT))
     while parser.peek() != _END:
         parser.statement()
     if not parser.goals and not parser.rules:
@@ -40,7 +42,7 @@ class _Parser:
     """Reads statements. `assume` and `goal` are keywords only in front of a name."""
 
     def __init__(self, text: str) -> None:
-        self.text = re.sub("%.*", "", text)
+        self.text = re.sub(_COMMENT, "", text)
         self.tokens: list[str] = [*_TOKEN.findall(self.text), _END]
         self.names = set(filter(_NAME.match, set(self.tokens)))
         self.place = 0
@@ -50,7 +52,7 @@ class _Parser:
         self.inconsistent: list[list[str]] = []
 
     def statement(self) -> None:
-        keyword = self.peek() if self.tokens[self.place + 1] in self.names else None
+        keyword = self.peek().lower() if self.tokens[self.place + 1] in self.names else None
         if keyword == "assume":
             self.place += 1
             self.assumption()
@@ -101,6 +103,10 @@ class _Parser:
             raise self.expected("a name")
         if name == FALSE:
             raise self.error(self.place, "'false' can only be the head of a rule")
+        if name.lower() == FALSE:
+            raise self.error(
+                self.place, f"write {name!r} as 'false', or give the atom another name"
+            )
         self.place += 1
         return name
 
@@ -127,7 +133,7 @@ def write_horn(problem: Problem) -> str:
     if not isinstance(problem, HornProblem):
         raise InputError(f"Horn text cannot hold a {problem.kind} problem; write .json")
     for name in problem.names:
-        if name == FALSE or not _NAME.fullmatch(name):
+        if name.lower() == FALSE or not _NAME.fullmatch(name):
             raise InputError(f"Horn text cannot hold the name {brief(name)}; write .json")
         if not problem.n and name[0].isupper():
             raise InputError(f"Horn text would make {brief(name)} a hypothesis; write .json")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from nogood.errors import InputError, brief, unknown
-from nogood.formats.files import Source
+from nogood.formats.files import UNREADABLE, Source, not_unicode
 from nogood.result import is_limit
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -43,12 +43,14 @@ class Sheet:
     @classmethod
     def parse(cls, source: Source, column: str) -> Self:
         """The header is the first line that names `column`, so a title may stand above it."""
-        lines = source.text().split("\n")
-        first = next(line for line in lines if line.strip())
+        lines = source.text(names_matter=False).split("\n")
+        first = next((line for line in lines if line.strip()), "")
         for start, line in enumerate(lines[:50]):
             for delimiter in sorted(",;\t|", key=line.count, reverse=True):
                 if column in _cells(line, delimiter):
                     return cls._from_lines(lines, start, delimiter)
+        if UNREADABLE in first:
+            raise not_unicode(lines.index(first) + 1)
         raise unknown("column", column, _cells(first, max(",;\t|", key=first.count)))
 
     @classmethod
@@ -72,7 +74,11 @@ class Sheet:
         if self.header.count(column) > 1:
             raise InputError(f"two columns are named {brief(column)}")
         place = self.header.index(column)
-        return [row[place] if place < len(row) else "" for row in self.rows.values()]
+        texts = [row[place] if place < len(row) else "" for row in self.rows.values()]
+        for line, text in zip(self.rows, texts, strict=True):
+            if UNREADABLE in text:
+                raise not_unicode(line)
+        return texts
 
     def numbers(self, column: str) -> list[float]:
         """Read numbers of at least 0, with NaN for an empty cell.

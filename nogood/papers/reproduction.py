@@ -7,7 +7,7 @@ from nogood.errors import InputError
 from nogood.formats.files import make_folder, save
 from nogood.papers import PAPERS
 from nogood.papers.claims import Assessment, Scope
-from nogood.studies.records import Records
+from nogood.studies import store
 from nogood.studies.report import Report, write_report
 from nogood.studies.report.parts import Section, Table
 from nogood.studies.runner import Progress, conduct
@@ -16,9 +16,9 @@ from nogood.studies.study_file import read_study
 MOST_PLOTS = 9  # in each general section, since the paper's own come first
 
 
-def paper_of(records: Records) -> str | None:
+def paper_in(folder: Path) -> str | None:
     """Give the paper whose study a folder holds, if it holds one."""
-    return next((name for name in PAPERS if Path(records.study["file"]).name == _file(name)), None)
+    return next((name for name in PAPERS if (folder / _file(name)).exists()), None)
 
 
 def _file(name: str) -> str:
@@ -32,6 +32,8 @@ def reproduce(
     paper = importlib.import_module(f"nogood.papers.{name}")
     if scope.instances and not scope.instances.is_dir():
         raise InputError(f"{scope.instances}: no such folder")
+    if (out / store.FILE).exists() and paper_in(out) != name:
+        raise InputError(f"{out}: it holds another study; choose another folder")
     text = paper.study(scope)
     save(path := make_folder(out) / _file(name), text)
     with conduct(read_study(path), out, jobs, scheduler, progress=progress) as records:

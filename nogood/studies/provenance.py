@@ -21,8 +21,8 @@ from nogood import registry
 from nogood.kernels.cache import source_hash
 from nogood.registry import Entry
 
-# Beside the kernels, these packages decide what a run does.
-_DECISIVE = ("nogood.solvers", "nogood.generators", "nogood.problems", "nogood.formats")
+# Beside the kernels, these modules and packages decide what a run does.
+_DECISIVE = ("driver", "buffers", "draws", "solvers", "generators", "problems", "formats")
 
 
 def machine() -> dict[str, Any]:
@@ -56,9 +56,10 @@ def _hash(files: Mapping[str, bytes]) -> str:
 def own_code() -> str:
     """Hash all of our source that bears on a run."""
     files = {"kernels": source_hash().encode()}
-    for package in _DECISIVE:
-        for path in Path(registry.load(f"{package}:__file__")).parent.rglob("*.py"):
-            files[f"{package}/{path.parent.name}/{path.name}"] = path.read_bytes()
+    for name in _DECISIVE:
+        file = Path(registry.load(f"nogood.{name}:__file__"))
+        for path in file.parent.rglob("*.py") if file.stem == "__init__" else [file]:
+            files[f"{name}/{path.relative_to(file.parent).as_posix()}"] = path.read_bytes()
     return _hash(files)
 
 

@@ -16,7 +16,7 @@ from nogood.parameters import Range, check
 from nogood.studies.plan import Study, Task
 from nogood.studies.pools import Pool, dask_pool, local_pool, usable_cores
 from nogood.studies.records import Records
-from nogood.studies.store import Outcome, Store, open_store
+from nogood.studies.store import FILE, Outcome, Store, open_store
 from nogood.studies.worker import Assignment
 
 LARGEST_BATCH = 1024
@@ -40,6 +40,11 @@ def conduct(
     """
     jobs = check("jobs", Annotated[int, Range(1, 4096)] | None, jobs)
     folder = make_folder(out)
+    for name in () if (folder / FILE).exists() else ("runs.csv", "report.html"):
+        if (folder / name).exists():
+            raise InputError(
+                f"{folder / name}: a new study would replace it; choose another folder"
+            )
     assignment = Assignment(
         launch=uuid.uuid4().hex,
         time_limit=study.time_limit,

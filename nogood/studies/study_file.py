@@ -31,14 +31,17 @@ from nogood.studies.plan import (
 
 Block = dict[str, Any]
 
+_COMMENT = r"""^[ \t]*#.*|#[^"'\n]*$"""  # leaves out any that might be within a string
+
 
 def read_study(path: PathLike) -> Study:
     source = Source.open(path)
     folder = Path(source.name).absolute().parent
     with at(source.name), provenance.modules_from(folder) as search_path:
+        text = source.text(comment=_COMMENT)
         try:
-            data = tomllib.loads(text := source.text())
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            data = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:  # also an integer of thousands of digits
             raise InputError(f"not valid TOML: {error}") from None
         settings = ["name", "seed", "trials", "time_limit", "memory_limit"]
         check_keys(data, required=["instances", "solvers"], optional=settings)

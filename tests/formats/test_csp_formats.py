@@ -118,3 +118,15 @@ def test_public_files_agree_with_their_answers(instances, answers):
         elif row["question"] == "distinct edges":
             assert len(nogood.read(instances / row["file"], colors=1).nogoods) == int(row["answer"])
     assert checked > 20
+
+
+@pytest.mark.parametrize("header", ["p edge 3 4", "P EDGES 3 1"])
+def test_an_edge_count_that_is_doubled_or_halved(read, header):
+    with pytest.warns(nogood.InputWarning, match="the header declares"):
+        assert len(read("G.COL", f"{header}\nE 1 2\ne\t2 3", colors=1).nogoods) == 2
+
+
+def test_python_sat_reads_our_formulas(tmp_path):
+    nogood.write(problem := nogood.generate("3sat", n=20), tmp_path / "f.cnf")
+    clauses = pytest.importorskip("pysat.formula").CNF(from_file=tmp_path / "f.cnf").clauses
+    assert [{str(abs(x)): x < 0 for x in clause} for clause in clauses] == problem.nogoods

@@ -75,3 +75,17 @@ def test_what_is_written_reads_back_equal(tmp_path, name):
 def test_what_would_not_read_back_is_refused(tmp_path, problem):
     with pytest.raises(InputError, match=r"write \.json"):
         nogood.write(problem, tmp_path / "a.horn")
+
+
+def test_horn_text_as_people_save_it(tmp_path):
+    def read(text, encoding="utf-8"):
+        (tmp_path / "P.HORN").write_bytes(text.encode(encoding))
+        return nogood.read(tmp_path / "P.HORN")
+
+    clean = read("a -> g. assume a. goal g.")
+    assert read("% Müller\r\na\t-> g.\r\n\r\nASSUME a. Goal g.", "cp1252") == clean
+    assert read("वर्षा -> 濡れ. assume वर्षा.").rules == [("濡れ", ["वर्षा"])]
+    with pytest.raises(nogood.InputError, match="line 2: not Unicode"):
+        read("% Müller\nA -> grün.", "cp1252")
+    with pytest.raises(nogood.InputError, match="write 'FALSE' as 'false'"):
+        read("A -> g. A -> FALSE.")

@@ -46,3 +46,10 @@ def test_flags():
 
 def test_formulas_stay_text_and_numbers_stay_numbers():
     assert to_csv(["@a"], [["=1+1"], [-1]]).split() == ["'@a", "'=1+1", "-1"]
+
+
+def test_a_code_page_matters_only_in_a_column_that_is_used():
+    table = sheet("n,t,who\n1,2,Müller\n", "cp1252")
+    assert table.numbers("t") == [2]
+    with pytest.raises(InputError, match="line 2: not Unicode"):
+        table.texts("who")

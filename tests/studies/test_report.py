@@ -85,6 +85,13 @@ def test_a_new_report_removes_only_its_own_old_files(run, tmp_path):
         write_report(records, measures=["cycle"])
 
 
+def test_a_methods_own_stop_is_no_cut_off(run):
+    text = '[[instances]]\nfamily = "fuzzy"\nn = 9\n[[solvers]]\nname = "srs"\ntrace = true\n'
+    records = run(text + 'max_repairs = [1, "none"]')
+    assert list(records.frame.censored) == [True, False]
+    assert "<h2>Objective</h2>" in write_report(records).path.read_text("utf-8")
+
+
 def test_giving_up_early_is_no_win(run):
     text = """[[instances]]
         family = "3sat"

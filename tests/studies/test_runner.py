@@ -162,6 +162,12 @@ def test_an_entry_point(run, tmp_path):
     assert set(run(INSTANCES + '[[solvers]]\nname = "slow"', SLOW).frame.status) == {"feasible"}
 
 
+def test_a_file_of_the_users_is_not_replaced(run, tmp_path):
+    (tmp_path / "runs.csv").write_text("mine")
+    with pytest.raises(nogood.InputError, match=r"runs\.csv: a new study would replace it"):
+        run(INSTANCES + AWC, out=".")
+
+
 def test_a_second_process_is_refused(run, tmp_path):
     (tmp_path / "out").mkdir()
     with locked(tmp_path / "out"), pytest.raises(nogood.InputError, match="another process"):

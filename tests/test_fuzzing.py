@@ -1,0 +1,208 @@
+"""Damaged input gives a checked result or an InputError, and nothing else.
+
+For a longer search, set NOGOOD_FUZZ_ROUNDS, and NUMBA_BOUNDSCHECK=1.
+"""
+
+import contextlib
+import copy
+import json
+import os
+import random
+import re
+
+import pytest
+
+import nogood
+from nogood import formats, registry, solvers
+from nogood.cli import main
+from nogood.formats.files import Source
+from nogood.problems import KINDS
+from nogood.studies.study_file import read_study
+
+pytestmark = pytest.mark.filterwarnings("ignore::nogood.InputWarning")
+
+ROUNDS = int(os.environ.get("NOGOOD_FUZZ_ROUNDS", "300"))
+
+TEXTS = {
+    "cnf": "c x\np cnf 4 3\n1 -2 3 0\n-1 4 0\n2 -4 0\n",
+    "col": "c colors 2\np edge 4 3\ne 1 2\ne 2 3\ne 3 4\n",
+    "horn": "a, b -> g.\nc -> g. g -> b.\nb.\na, c -> false. % no\nassume a = 2.5, c.\ngoal g.\n",
+}
+FORMS = {
+    "csp": {
+        "variables": {"x": ["r", "g"], "y": [0, 1, 2]},
+        "nogoods": [{"x": "r", "y": 0}, {"y": 1}],
+    },
+    "fuzzy": {
+        "variables": {"x": ["a", "b"], "y": [0, 1]},
+        "constraints": [
+            {"scope": ["x", "y"], "degrees": [[1, 0.5], [0.2, 0.7]]},
+            {"name": "u", "scope": ["y"], "degrees": [0.1, 0.9]},
+        ],
+    },
+    "horn": {
+        "rules": [{"head": "g", "body": ["a", "b"]}, {"head": "g", "body": ["c"]}],
+        "hypotheses": {"a": 2, "b": 3.5, "c": 9},
+        "inconsistent": [["a", "c"]],
+        "goals": ["g"],
+    },
+}
+WORDS = [
+    *[
+        "0",
+        "-0",
+        "1",
+        "-1",
+        "7",
+        "2.5",
+        "1e3",
+        "1e400",
+        "nan",
+        "inf",
+        "-",
+        "+",
+        ".",
+        ",",
+        ";",
+        "=",
+        "%",
+        "é",
+        "٣",
+        "x",
+        "[",
+        "]",
+        "{",
+        "}",
+        '"',
+        "'",
+        "\x00",
+        "\n",
+    ],
+    " ",
+    "",
+    "9" * 25,
+    "9" * 5000,
+]
+VALUES = [
+    None,
+    True,
+    0,
+    -1,
+    2,
+    0.5,
+    1e300,
+    1e-300,
+    2**63,
+    10**400,
+    float("nan"),
+    float("inf"),
+    "",
+    "x",
+    "\ud800",
+    [],
+    [[]],
+    ["x", "x"],
+    {},
+    {"x": []},
+]
+
+
+def damaged_text(rng, text):
+    parts = re.findall(r"\w+|.", text, re.DOTALL)
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(parts))
+        parts[start : start + rng.choice([0, 1, 1, 2, 5])] = [
+            rng.choice(rng.choice([WORDS, parts]))
+        ]
+    data = "".join(parts).encode(rng.choice(["utf-8"] * 9 + ["utf-16"]))
+    return data[: rng.randrange(len(data) + 1)] if rng.random() < 0.1 else data
+
+
+def places(data):
+    for key in list(data) if isinstance(data, dict) else range(len(data)):
+        yield data, key
+        if isinstance(data[key], dict | list):
+            yield from places(data[key])
+
+
+def damaged_data(rng, data, values):
+    data = copy.deepcopy(data)
+    for _ in range(rng.randint(1, 2)):
+        (holder, key), (other, other_key) = rng.choices(list(places(data)), k=2)
+        holder[key] = copy.deepcopy(rng.choice(values) if rng.random() < 0.6 else other[other_key])
+        if rng.random() < 0.2:
+            del holder[key]
+    return data
+
+
+def use(make, *arguments):
+    """Whatever is accepted must read back equal, and our solvers must agree on it."""
+    try:
+        problem = make(*arguments)
+    except nogood.InputError as error:
+        assert "\n" not in str(error)  # noqa: PT017
+        return False
+    format, text = formats.render_naturally(problem)
+    assert formats.parse(Source("copy", text.encode()), format, {}) == problem
+    results = []
+    for name in solvers.SOLVERS[problem.kind].keys() - {"cadical", "highs", "cpsat"}:
+        with contextlib.suppress(nogood.InputError):
+            results.append(nogood.solve(problem, name, time_limit=0.002, memory_limit=100))
+    statuses = {result.status for result in results}
+    assert "infeasible" not in statuses or not statuses & {"feasible", "optimal"}
+    optima = [result.objective for result in results if result.status == "optimal"]
+    assert optima[1:] == pytest.approx(optima[:-1])
+    return True
+
+
+def test_every_format_and_kind_is_fuzzed():
+    assert ({*TEXTS, "json"}, set(FORMS)) == (set(formats.FORMATS), set(KINDS))
+
+
+@pytest.mark.parametrize("name", [*TEXTS, *(f"json {kind}" for kind in FORMS)])
+def test_readers(name):
+    rng, (format, *kind) = random.Random(name), name.split()
+    text = json.dumps({"kind": kind[0], "version": 1} | FORMS[kind[0]]) if kind else TEXTS[name]
+    assert use(formats.parse, Source("f", text.encode()), format, {})
+    for _ in range(ROUNDS):
+        use(formats.parse, Source("f", damaged_text(rng, text)), format, {})
+
+
+@pytest.mark.parametrize("kind", FORMS)
+def test_constructors(kind):
+    rng, values = random.Random(kind), [*VALUES, b"x", {1}, (), 1j, object, range(3), {1: 2}]
+    build = registry.load(KINDS[kind]).from_json
+    accepted = [use(build, damaged_data(rng, FORMS[kind], values)) for _ in range(ROUNDS)]
+    assert 0 < sum(accepted) < ROUNDS
+
+
+@pytest.mark.parametrize("kind", FORMS)
+def test_solutions(kind):
+    rng, problem = random.Random(kind), registry.load(KINDS[kind]).from_json(FORMS[kind])
+    solution = {"solution": nogood.solve(problem).solution, "spare": [1, 2]}
+    offers = (damaged_data(rng, solution, VALUES).get("solution") for _ in range(ROUNDS))
+    assert {bool(nogood.verify(problem, offer)) for offer in offers} == {False, True}
+
+
+def test_study_files(tmp_path):
+    text = 'seed = 1\ntime_limit = 5\n[[instances]]\nfamily = "3sat"\nn = [5, 6]\nratio = 2\n'
+    text += '[[instances]]\nfiles = "*.cnf"\n[[solvers]]\nname = "awc"\nlearning = ["mcs"]\n'
+    (tmp_path / "f.cnf").write_text(TEXTS["cnf"])
+    rng, accepted = random.Random(0), 0
+    for _ in range(ROUNDS):
+        (tmp_path / "s.toml").write_bytes(damaged_text(rng, text))
+        with contextlib.suppress(nogood.InputError):
+            accepted += bool(next(read_study(tmp_path / "s.toml").tasks()))
+    assert 0 < accepted < ROUNDS
+
+
+def test_tables_to_fit(tmp_path):
+    text, rng, codes = (
+        "n,t,c\n1,2,0\n2,5,0\n3,9,0\n4,17,0\n5,30,0\n5,20,1\n",
+        random.Random(0),
+        set(),
+    )
+    for _ in range(ROUNDS):
+        (tmp_path / "t.csv").write_bytes(damaged_text(rng, text))
+        codes.add(main(["fit", str(tmp_path / "t.csv"), "--x=n", "--y=t", "--censored=c"]))
+    assert codes == {0, 2}

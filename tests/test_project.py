@@ -1,0 +1,109 @@
+"""Rules that hold across the project."""
+
+import ast
+import re
+import runpy
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import nogood
+from asv_bench.benchmarks.scenarios import _Generate, _Read, _Solve, derived_from
+from nogood import formats, generators, solvers
+from nogood.studies.study_file import read_study
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAYERS = [
+    {"cli"},
+    {"papers"},
+    {"studies"},
+    {"solvers", "generators", "formats"},
+    {"problems", "kernels"},
+]
+
+
+def package_folders():
+    top = [ROOT / name for name in ("nogood", "kernels", "solvers", "generators")]
+    return {
+        file.parent
+        for folder in top
+        for file in folder.rglob("__init__.py")
+        if not file.parent.is_symlink()
+    }
+
+
+def imported_parts(file):
+    names = set()
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            names |= {prefix + alias.name for alias in node.names}
+    return {name.split(".")[1] for name in names if name.startswith("nogood.")}
+
+
+def test_imports_point_one_way():
+    for depth, layer in enumerate(LAYERS):
+        for package in layer:
+            barred = set().union(*LAYERS[: depth + 1]) - {package}
+            for file in (ROOT / "nogood" / package).rglob("*.py"):
+                assert not imported_parts(file) & barred, file
+                assert package != "kernels" or imported_parts(file) <= {"kernels"}, file
+    for file in ROOT.glob("nogood/[!_]*.py"):
+        assert not imported_parts(file) & set().union(*LAYERS[:-1]), file
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {".".join(folder.relative_to(ROOT).parts) for folder in package_folders()}
+    assert {name.removeprefix("nogood.") for name in listed} == {
+        n.removeprefix("nogood.") for n in found
+    }
+
+
+def test_every_public_name_loads():
+    assert all(getattr(nogood, name) is not None for name in nogood.__all__)
+
+
+def test_every_solver_family_and_format_has_a_benchmark():
+    kinds = {name: kind for kind, table in generators.FAMILIES.items() for name in table}
+    assert {c.family for c in derived_from(_Generate)} == set(kinds)
+    assert {c.format for c in derived_from(_Read)} == set(formats.FORMATS)
+    assert {(kinds[c.family], c.solver) for c in derived_from(_Solve)} == {
+        (kind, name) for kind, table in solvers.SOLVERS.items() for name in table
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    """A TOML block is saved as study.toml, for the Python that follows it."""
+    monkeypatch.chdir(tmp_path)
+    text, namespace = page.read_text("utf-8"), {}
+    for language, code in re.findall(
+        r"^```(python|toml)\n(.*?)^```", text, re.DOTALL | re.MULTILINE
+    ):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+        elif "[[solvers]]" in code:
+            Path("study.toml").write_text(code)
+            read_study("study.toml")
+    for link in re.findall(r"\]\((?!https?:)([^)#\s]+)[^)]*\)", text):
+        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_an_example_runs(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(script), run_name="__main__")
+    if script.stem == "random_walk":
+        assert (
+            nogood.solve(nogood.generate("3sat", n=12), names["random_walk"]).status == "feasible"
+        )
+    else:
+        assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("study", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.name)
+def test_an_example_study_is_valid(study):
+    assert list(read_study(study).tasks())
