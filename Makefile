@@ -3,6 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 ASV := cd asv_bench && $(BIN)/asv
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+# These tests run with Numba's bounds checking on.
+CHECKED := tests/kernels tests/solvers tests/generators tests/test_fuzzing.py
 
 # For the asv targets. BENCH is a regular expression that picks benchmarks.
 BENCH ?= .
@@ -10,13 +14,14 @@ BASE ?= HEAD~1
 NEW ?= HEAD
 RANGE ?= HEAD~3..HEAD
 
-.PHONY: study test lint bench compare history microbench race
+.PHONY: study test lint bench check-bench compare history microbench race
 
 study: $(VENV)/has-nogood
 	$(BIN)/nogood study examples/scaling.toml --out results/scaling
 
 test: $(VENV)/has-tools
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) $(CHECKED)
+	$(PYTEST) $(addprefix --ignore=,$(CHECKED))
 
 lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
@@ -25,6 +30,9 @@ lint: $(VENV)/has-tools
 
 bench: $(VENV)/has-machine
 	$(ASV) run --python=same --quick --show-stderr --bench '$(BENCH)'
+
+check-bench: $(VENV)/has-tools
+	$(ASV) check --python=same
 
 compare: $(VENV)/has-machine
 	$(ASV) continuous --split --factor 1.2 --bench '$(BENCH)' '$(BASE)' '$(NEW)'

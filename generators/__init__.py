@@ -55,8 +55,8 @@ def draw_instance(entry: Entry, seed: int, values: Mapping[str, Any]) -> Problem
     with at(entry.name):
         try:
             problem = entry.function(seed, **values)
-        except MemoryError as error:
-            raise InputError(f"the instance is too large: it needs {error}") from None
+        except MemoryError:
+            raise InputError("the instance does not fit in the memory at hand") from None
         if not isinstance(problem, Problem):
             raise InputError(f"it returned {brief(problem)}, not a problem")
     return problem

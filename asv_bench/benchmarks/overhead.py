@@ -31,7 +31,11 @@ class ColdCompilation:
     """A first solve on an empty kernel cache, in a process of its own."""
 
     param_names = ["solver"]
-    families = {"awc": "3sat", "breakout": "3sat"}
+    families = {
+        **dict.fromkeys(["awc", "breakout"], "3sat"),
+        **dict.fromkeys(["maxmin", "srs", "genet", "forward-checking"], "fuzzy"),
+        **dict.fromkeys(["proof-annealing", "sl"], "abduction"),
+    }
     params = list(families)
     number, repeat, rounds, timeout = 1, 1, 1, 300
 

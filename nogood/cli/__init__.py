@@ -26,6 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         except InputError as error:
             tell(f"error: {error}")
             return BAD_INPUT
+        except MemoryError:
+            tell("error: the input needs more memory than there is")
+            return BAD_INPUT
         except WrongAnswerError as error:
             tell(f"error: {error}")
             return FAILED

@@ -16,7 +16,9 @@ def parse_object(source: Source, newest_version: int) -> dict[str, Any]:
     try:
         data = json.loads(source.text(), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+        ) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except ValueError as error:  # also an integer of thousands of digits

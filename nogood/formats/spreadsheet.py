@@ -13,6 +13,7 @@ from nogood.formats.files import UNREADABLE, Source, not_unicode
 from nogood.result import is_limit
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SWAP_MARKS = str.maketrans(",.", ".,")
 _MISSING = ("", "na", "n/a", "nan", "null", "none")
 _FLAGS = dict.fromkeys(["0", "0.0", "false", "f", "no", "n", *_MISSING], False) | dict.fromkeys(
     ["1", "1.0", "true", "t", "yes", "y"], True
@@ -38,7 +39,6 @@ class Sheet:
 
     header: list[str]
     rows: dict[int, list[str]]  # by line number
-    delimiter: str
 
     @classmethod
     def parse(cls, source: Source, column: str) -> Self:
@@ -47,7 +47,7 @@ class Sheet:
         first = next((line for line in lines if line.strip()), "")
         for start, line in enumerate(lines[:50]):
             for delimiter in sorted(",;\t|", key=line.count, reverse=True):
-                if column in _cells(line, delimiter):
+                if column.casefold() in map(str.casefold, _cells(line, delimiter)):
                     return cls._from_lines(lines, start, delimiter)
         if UNREADABLE in first:
             raise not_unicode(lines.index(first) + 1)
@@ -66,14 +66,17 @@ class Sheet:
         for line, row in rows.items():
             if any(row[len(header) :]):
                 raise InputError(f"line {line}: {len(row)} cells, but {len(header)} column names")
-        return cls(header, {line: row for line, row in rows.items() if any(row)}, delimiter)
+        return cls(header, {line: row for line, row in rows.items() if any(row)})
 
     def texts(self, column: str) -> list[str]:
-        if column not in self.header:
+        places = [i for i, name in enumerate(self.header) if name == column] or [
+            i for i, name in enumerate(self.header) if name.casefold() == column.casefold()
+        ]
+        if not places:
             raise unknown("column", column, self.header)
-        if self.header.count(column) > 1:
+        place, *others = places
+        if others:
             raise InputError(f"two columns are named {brief(column)}")
-        place = self.header.index(column)
         texts = [row[place] if place < len(row) else "" for row in self.rows.values()]
         for line, text in zip(self.rows, texts, strict=True):
             if UNREADABLE in text:
@@ -83,21 +86,19 @@ class Sheet:
     def numbers(self, column: str) -> list[float]:
         """Read numbers of at least 0, with NaN for an empty cell.
 
-        Where commas do not separate cells, one in a number is its decimal mark, unless all such
-        numbers could as well be thousands.
+        A comma in a number is its decimal mark, unless all such numbers could as well be
+        thousands. Beside decimal commas, a point is refused for the same reason.
         """
         texts = self.texts(column)
-        with_comma = [text for text in texts if "," in text]
-        is_decimal = self.delimiter != "," and not all(
-            re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) for text in with_comma
-        )
+        thousands = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+        is_decimal = not all(thousands.fullmatch(text) for text in texts if "," in text)
         numbers = []
         for line, text in zip(self.rows, texts, strict=True):
             try:
-                plain = text.replace(",", ".") if is_decimal else text
+                plain = text.translate(_SWAP_MARKS) if is_decimal else text
                 numbers.append(math.nan if text.lower() in _MISSING else float(plain))
             except ValueError:
-                hint = "; write it without separators, as in 1234.5" if "," in text else ""
+                hint = "; write all without separators, as in 1234.5" if {*",."} & {*text} else ""
                 raise InputError(
                     f"line {line}: {column} is {brief(text)}, not a number{hint}"
                 ) from None

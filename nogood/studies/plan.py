@@ -102,7 +102,7 @@ class Task(NamedTuple):
 
 class Pairing(NamedTuple):
     instance: Instance
-    configs: list[Config]
+    configs: dict[str, Config]  # by key
     trials: int
 
 
@@ -129,7 +129,7 @@ class Study:
         """Go instance by instance, so that a worker seldom has to make a new problem."""
         for instance, configs, trials in self.pairings:
             first = seed_series(self.seed, instance.content)
-            for config in configs:
+            for config in configs.values():
                 stem = digest(
                     self.seed, instance.key, config.key, self.time_limit, self.memory_limit
                 )

@@ -88,7 +88,9 @@ class Store:
         origin = now, nogood.__version__, source_hash(), to_json(provenance.machine())
         settings = study.name, study.file, study.text, study.time_limit, study.memory_limit
         instances = [pairing.instance for pairing in study.pairings]
-        configs = {c.key: c for pairing in study.pairings for c in pairing.configs}.values()
+        configs = {
+            c.key: c for pairing in study.pairings for c in pairing.configs.values()
+        }.values()
         with self._db:
             self._put("launches", [(None, *origin, *settings)])
             (self._launch,) = self._db.execute("SELECT max(id) FROM launches").fetchone()

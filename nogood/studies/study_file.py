@@ -49,11 +49,10 @@ def read_study(path: PathLike) -> Study:
         name = _take(data, "name", str, Path(source.name).stem)
         time_limit = _take(data, "time_limit", Amount, None)
         memory_limit = _take(data, "memory_limit", Amount, None)
+        instances = _grid_size(data, "instances", count=1, trials=planner.trials)
+        limits.check_size(instances * _grid_size(data, "solvers"), limits.RUNS, "runs")
         for key, add in [("instances", planner.add_instances), ("solvers", planner.add_solvers)]:
-            blocks = data[key]
-            if not (blocks and isinstance(blocks, list) and all(type(b) is dict for b in blocks)):
-                raise InputError(f"{key} must be one or more tables, each headed [[{key}]]")
-            for number, block in enumerate(blocks, 1):
+            for number, block in enumerate(data[key], 1):
                 with at(f"[[{key}]] {number}"):
                     add(block)
         return Study(
@@ -88,7 +87,7 @@ class _Planner:
         for instance in self._generated(block) if "family" in block else self._read(block):
             earlier = self.pairings.get(instance.key)
             if earlier is None or earlier.trials < trials:
-                self.pairings[instance.key] = Pairing(instance, [], trials)
+                self.pairings[instance.key] = Pairing(instance, {}, trials)
 
     def _generated(self, block: Block) -> Iterator[Instance]:
         count = _take(block, "count", Count, 1)
@@ -100,7 +99,6 @@ class _Planner:
             if "n" not in entry.parameters:
                 raise InputError(f"{family}: a family needs the keyword-only parameter n")
             cells = [entry.bind(given) for given in _grid(block, entry.parameters)]
-            limits.check_size(len(self.pairings) + len(cells) * count, limits.RUNS, "instances")
             firsts = [seed_series(self.seed, family, entry.unusual(values)) for values in cells]
             kind = _kind_made_by(entry, cells, firsts)
             for values, first in zip(cells, firsts, strict=True):
@@ -139,7 +137,7 @@ class _Planner:
         """Leave out the manifest that `nogood generate` puts beside its files."""
         pattern = os.path.expanduser(pattern)  # noqa: PTH111
         found = glob.glob(pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
-        paths = [Path(name) for name in found or [pattern] if (self.folder / name).is_file()]
+        paths = [Path(name) for name in found or [pattern] if _is_file(self.folder / name)]
         names = sorted(path.as_posix() for path in paths if path.name != MANIFEST)
         if not names:
             raise InputError(f"files: nothing in {self.folder} matches {brief(pattern)}")
@@ -161,10 +159,9 @@ class _Planner:
                 )
             for kind in kinds:
                 takers = [pairing for pairing in chosen if pairing.instance.kind == kind]
-                for config in self._configs(entries[kind], block):
-                    for pairing in takers:
-                        if config not in pairing.configs:
-                            pairing.configs.append(config)
+                configs = {config.key: config for config in self._configs(entries[kind], block)}
+                for pairing in takers:
+                    pairing.configs.update(configs)
 
     def _configs(self, entry: Entry, block: Block) -> Iterator[Config]:
         code = self._code_of(entry)
@@ -186,6 +183,22 @@ class _Planner:
                 raise InputError(f"no solver takes {instance.name}, a {instance.kind} problem")
         limits.check_size(sum(len(p.configs) * p.trials for p in pairings), limits.RUNS, "runs")
         return pairings
+
+
+def _grid_size(data: Block, key: str, **repeats: int) -> int:
+    """Count what some tables ask for, before any of it is made. A pattern of files counts once."""
+    blocks = data[key]
+    if not (blocks and isinstance(blocks, list) and all(type(block) is dict for block in blocks)):
+        raise InputError(f"{key} must be one or more tables, each headed [[{key}]]")
+    return sum(
+        math.prod(len(v) for name, v in block.items() if isinstance(v, list) and name != "only")
+        * math.prod(v for name in repeats if type(v := (repeats | block)[name]) is int and v > 0)
+        for block in blocks
+    )
+
+
+def _is_file(path: Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises at an overlong name
 
 
 def _take(block: Block, key: str, hint: Any, default: Any) -> Any:
@@ -216,7 +229,6 @@ def _grid(block: Block, parameters: Mapping[str, Parameter]) -> Iterator[dict[st
             raise InputError(f"{key} is itself a list, so it takes a list of lists: [{options}]")
         takes_none = parameter.takes(None) and not parameter.takes("none")
         axes[key] = [parameter.check(None if takes_none and v == "none" else v) for v in options]
-    limits.check_size(math.prod(map(len, axes.values())), limits.RUNS, "combinations")
     return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
 
 

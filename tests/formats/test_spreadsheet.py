@@ -16,6 +16,7 @@ def sheet(text, encoding="utf-8"):
         "n,t\n10,1.5\n20,2\n",
         'My runs\n\n"n", "t"\r\n10, 1.5\r\n,\r\n20 ,2e0,\r\n',
         "sep=;\nn;t\n10;1,5\n20;2\n",
+        'N,T\n10,"1,5"\n20,2',
         "n\tt\n10\t1.5\n20\t2",
     ],
 )
@@ -26,11 +27,12 @@ def test_tables_as_people_save_them(text, encoding):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("n;t\n1;1,234\n", "line 2: t is '1,234', not a number; write it without separators"),
+        ("n;t\n1;1,234\n", "line 2: t is '1,234', not a number; write all without separators"),
         ("n,t\n1,2\n1,2,5\n", "line 3: 3 cells"),
         ("n,t\n1,-2\n", "line 2: t is -2"),
         ("n,t,t\n1,2,3\n", "two columns"),
-        ("N,t\n1,2\n", "did you mean 'N'"),
+        ("nn,t\n1,2\n", "did you mean 'nn'"),
+        ("n;t\n1;1,5\n2;1.234\n", "line 3: t is '1.234'"),
     ],
 )
 def test_what_is_unclear_is_refused(text, message):

@@ -27,6 +27,10 @@ AWC = '[[solvers]]\nname = "awc"\n'
         (COLORING + AWC + 'only = "3sat"', "unknown family in 'only'"),
         (COLORING + '[[solvers]]\nname = "brakout"', "did you mean 'breakout'"),
         (COLORING + '[[solvers]]\nname = "absent:solver"', "No module named 'absent'"),
+        (
+            COLORING + "count = 1_000_000\n" + AWC + f"max_cycles = {[1] * 1000}",
+            "1,000,000,000 runs",
+        ),
         ("trials = 9_000_000\n" + COLORING + AWC, "runs are more than the limit"),
     ],
 )

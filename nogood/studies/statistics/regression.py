@@ -36,7 +36,8 @@ def regress(
     is_exact = sides == EXACT
     start = np.linalg.lstsq(design[is_exact], values[is_exact])[0]
     residuals = values - design @ start
-    unit = math.hypot(math.sqrt(np.mean(residuals[is_exact] ** 2)), _LEAST_SPREAD)
+    misfits = residuals[residuals * sides >= 0]  # all but the bounds that the line respects
+    unit = math.hypot(math.sqrt(np.mean(misfits**2)), _LEAST_SPREAD)
     likelihood = _Likelihood(
         np.column_stack([-design, residuals / unit]), sides, _LEAST_SPREAD / unit
     )
