@@ -60,5 +60,5 @@ $(VENV)/has-tools: pyproject.toml | $(BIN)/pip
 	@touch $@ $(VENV)/has-nogood
 
 $(VENV)/has-machine: | $(VENV)/has-tools
-	$(ASV) machine --yes
+	$(ASV) machine --yes > /dev/null
 	@touch $@

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import multiprocessing
 import pkgutil
 import re
 import tempfile
@@ -20,6 +21,19 @@ def skipped_if_absent():
         if not re.search(r"unknown \w+ |problems, and this is a", str(error)):
             raise
         raise NotImplementedError(str(error)) from error
+
+
+def compile_apart(job):
+    """Fill the kernel cache from a child process, so that the compiler's memory is not measured."""
+
+    def quietly():
+        with contextlib.suppress(Exception):  # the benchmark will meet it again
+            job()
+
+    if "fork" in multiprocessing.get_all_start_methods():
+        child = multiprocessing.get_context("fork").Process(target=quietly)
+        child.start()
+        child.join()
 
 
 class _Scenario:
@@ -43,6 +57,10 @@ class _Solve(_Scenario):
     counter = ""
 
     def setup(self, n):
+        compile_apart(lambda: self.prepare(self.params[0]))
+        self.prepare(n)
+
+    def prepare(self, n):
         self.problem = self.generate(n)
         with skipped_if_absent():
             self.result = self.solve()
@@ -64,6 +82,7 @@ class _Solve(_Scenario):
 
 class _Generate(_Scenario):
     def setup(self, n):
+        compile_apart(lambda: self.generate(self.params[0]))
         self.generate(n)
 
     def time_generate(self, n):

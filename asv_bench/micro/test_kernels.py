@@ -19,7 +19,7 @@ RACES = [
 def test_kernel(benchmark, scenario):
     """Each solver at the largest size of its asv benchmark, where the kernel takes longest."""
     case = scenario()
-    case.setup(scenario.params[-1])
+    case.prepare(scenario.params[-1])
     benchmark.group = f"kernels on {scenario.family}"
     assert benchmark(case.solve).counters == case.result.counters
 
