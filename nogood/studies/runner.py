@@ -70,7 +70,7 @@ def conduct(
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The system releases the lock however its holder ends."""
-    lock = filelock.FileLock(folder / ".lock", blocking=False)
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
     with writing(folder):
         try:
             lock.acquire()
