@@ -117,6 +117,24 @@ class Analysis:
         return curves
 
     @functools.cached_property
+    def sweeps(self) -> dict[tuple[str, str], dict[tuple[str, int], dict[float, Cell]]]:
+        """For each numeric parameter that varies, of the instances or of a solver, and each series
+        without it: per solver and size, the cell at each value."""
+        lines: dict[tuple[str, str, str, int], dict[float, Cell]] = {}
+        for cell in self.cells:
+            solver, settings = cell.runs["solver"].iloc[0], self.records.configs[cell.config]
+            for name, value in [*cell.parameters.items(), *settings.items()]:
+                if type(value) in (int, float):
+                    where = _without(name, cell.family, cell.parameters)
+                    key = name, where, _without(name, solver, settings), cell.n
+                    lines.setdefault(key, {})[value] = cell
+        sweeps: dict[tuple[str, str], dict[tuple[str, int], dict[float, Cell]]] = {}
+        for (name, where, label, n), cells in lines.items():
+            if len(cells) > 1:
+                sweeps.setdefault((name, where), {})[label, n] = cells
+        return sweeps
+
+    @functools.cached_property
     def fits(self) -> dict[tuple[str, str, str], Scaling]:
         """The laws per series, config and measure, wherever there is more than one size."""
         fits = {}
@@ -152,6 +170,11 @@ class Analysis:
         best = losses.groupby(runs["instance"]).transform("min")
         gaps: pd.Series[float] = (losses - best) / np.maximum(losses.abs(), best.abs())
         return gaps.mask(np.isclose(losses, best, rtol=1e-12, atol=0), 0.0)
+
+
+def _without(omitted: str, name: str, values: dict[str, Any]) -> str:
+    shown = ", ".join(f"{key}={spell(value)}" for key, value in values.items() if key != omitted)
+    return f"{name}({shown})" if shown else name
 
 
 def _series_labels(names: list[str], keys: list[tuple[Any, ...]]) -> list[str]:

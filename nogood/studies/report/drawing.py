@@ -25,7 +25,7 @@ MARKERS = "osDvPX<>"
 GUIDE: dict[str, Any] = {"color": "#777777", "linewidth": 0.8, "linestyle": ":"}
 
 # One panel, narrow enough to be read on a phone. All lengths are in inches.
-_WIDTH, _PANEL_HEIGHT, _LEGEND_LINE = 4.4, 2.5, 0.18
+_WIDTH, _PANEL_HEIGHT, _LEGEND_LINE, _DIGIT = 4.4, 2.5, 0.18, 0.09
 _LEFT, _RIGHT, _TOP, _BELOW = 0.72, 0.18, 0.12, 0.55
 _STYLE: Any = {
     "font.size": 10,
@@ -107,9 +107,11 @@ def render(plot: Plot) -> dict[str, bytes]:
         lines = -(-sum(label.count("\n") + 1 for label in labels) // columns)
         bottom = _BELOW + (_LEGEND_LINE * lines + 0.1 if labels else 0)
         height = bottom + _PANEL_HEIGHT + _TOP
+        ticks = axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
+        left = _LEFT + _DIGIT * max([0, *(len(tick) - 5 for tick in ticks)])
         figure.set_size_inches(_WIDTH, height)
         figure.subplots_adjust(
-            _LEFT / _WIDTH, bottom / height, 1 - _RIGHT / _WIDTH, 1 - _TOP / height
+            left / _WIDTH, bottom / height, 1 - _RIGHT / _WIDTH, 1 - _TOP / height
         )
         if labels:
             anchor = (0.5, (bottom - _BELOW + 0.06) / height)

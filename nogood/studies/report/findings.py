@@ -12,7 +12,7 @@ MOST_OF_A_KIND = 8
 
 def findings(analysis: Analysis) -> list[str]:
     points = list(_cautions(analysis))
-    for kind in (_quality, _rankings, _laws):
+    for kind in (_quality, _rankings, _peaks, _laws):
         found = list(kind(analysis))
         points += found[:MOST_OF_A_KIND]
         if len(found) > MOST_OF_A_KIND:
@@ -89,20 +89,37 @@ def _win(duel: Duel) -> tuple[str, Estimate, str] | None:
     return winner, Estimate(value, low, high, at_least=winner_cut == 0 < loser_cut), loser
 
 
+def _peaks(analysis: Analysis) -> Iterator[str]:
+    for (name, where), curves in analysis.sweeps.items():
+        for (solver, n), cells in curves.items():
+            measure = next(
+                (m for m in analysis.leading if all(c.summary(m) for c in cells.values())), None
+            )
+            if measure and len(cells) > 2:
+                medians = {x: s.median for x, cell in cells.items() if (s := cell.summary(measure))}
+                peak = max(medians, key=medians.__getitem__)
+                yield (
+                    f"On {where} at n={n}, the median {measure} of {solver} is highest at "
+                    f"{name}={peak:g}: {with_interval(medians[peak])}."
+                )
+
+
 def _laws(analysis: Analysis) -> Iterator[str]:
     """Speak of each series and config once, in the first leading measure that it has."""
+    undecided: dict[str, list[str]] = {}
     for series, curves in analysis.curves.items():
-        undecided: dict[str, list[str]] = {}
         for config in curves:
-            keys = [(series, config, measure) for measure in analysis.leading]
-            if (key := next((key for key in keys if key in analysis.fits), None)) is None:
+            measure = next(
+                (m for m in analysis.leading if (series, config, m) in analysis.fits), None
+            )
+            if measure is None:
                 continue
-            fit = analysis.fits[key]
+            fit = analysis.fits[series, config, measure]
             if law := fit.laws.get(fit.best):
-                yield f"On {series}, {key[2]} of {config} grow like {law_in_words(law)}."
+                yield f"On {series}, {measure} of {config} grow like {law_in_words(law)}."
             else:
                 why = fit.reason.partition(": fitted")[0]
-                undecided.setdefault(why, []).append(config)
-        for why, configs in undecided.items():
-            whom = "every solver" if len(configs) == len(curves) > 1 else ", ".join(configs)
-            yield f"On {series}, the law of growth is undecided for {whom} ({why})."
+                undecided.setdefault(why, []).append(f"{config} on {series}")
+    for why, cases in undecided.items():
+        others = f" and {counted(len(cases) - 1, 'other curve')}" if cases[1:] else ""
+        yield f"The law of growth is undecided for {cases[0]}{others} ({why})."

@@ -10,27 +10,27 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from nogood.parameters import spell
 from nogood.studies.report.analysis import Analysis, Cell, Duel, costs_of, has_measure
 from nogood.studies.report.drawing import COLORS, GUIDE, curve, legend_label, log_scale, pen
 from nogood.studies.report.parts import Plot
 from nogood.studies.statistics.estimates import share_of
 
 MOST_POINTS = 200  # on one line or in one cloud, so that a large study's page stays small
+FEW_SERIES = 4
 SOLVED = "share solved"
 
 Lines = dict[tuple[int, str], dict[float, Cell]]  # by pen and label: the cell at each abscissa
 
 
 def scaling_plots(analysis: Analysis) -> Iterator[Plot]:
-    for series, curves in analysis.curves.items():
-        if any(len(cells) > 1 for cells in curves.values()):
-            for measure in analysis.leading:
-                if any(cell.summary(measure) for cells in curves.values() for cell in cells):
-                    draw = functools.partial(_draw_scaling, analysis, series, measure)
-                    yield Plot(
-                        f"scaling {series} {measure}", f"{series}: {measure} against size", draw
-                    )
+    """With many series, each gets only its first measure."""
+    grown = {s: c for s, c in analysis.curves.items() if max(map(len, c.values())) > 1}
+    for series, curves in grown.items():
+        cells = [cell for line in curves.values() for cell in line]
+        measures = [m for m in analysis.leading if any(cell.summary(m) for cell in cells)]
+        for measure in measures if len(grown) <= FEW_SERIES else measures[:1]:
+            draw = functools.partial(_draw_scaling, analysis, series, measure)
+            yield Plot(f"scaling {series} {measure}", f"{series}: {measure} against size", draw)
 
 
 def _draw_scaling(analysis: Analysis, series: str, measure: str, axes: Axes) -> None:
@@ -81,7 +81,7 @@ def _share_axis(axes: Axes, label: str) -> None:
 def sweep_plots(analysis: Analysis) -> Iterator[Plot]:
     """Plot against each numeric parameter, of the instances or of a solver, that takes several
     values while the rest stay fixed. Sizes share a figure while there are colors enough."""
-    for (name, where), curves in _sweeps(analysis).items():
+    for (name, where), curves in analysis.sweeps.items():
         sizes = sorted({n for _, n in curves})
         figures: dict[str, Lines] = {}
         for index, ((label, n), cells) in enumerate(curves.items()):
@@ -97,28 +97,6 @@ def sweep_plots(analysis: Analysis) -> Iterator[Plot]:
                 draw = functools.partial(_draw_lines, lines, name, measure)
                 caption = f"{title}: {measure} against {name}"
                 yield Plot(f"sweep {name} {title} {measure}", caption, draw)
-
-
-def _sweeps(analysis: Analysis) -> dict[tuple[str, str], dict[tuple[str, int], dict[float, Cell]]]:
-    """Give the cell at each value, by solver and size, by parameter and instances."""
-    lines: dict[tuple[str, str, str, int], dict[float, Cell]] = {}
-    for cell in analysis.cells:
-        solver, settings = cell.runs["solver"].iloc[0], analysis.records.configs[cell.config]
-        for name, value in [*cell.parameters.items(), *settings.items()]:
-            if type(value) in (int, float):
-                where = _without(name, cell.family, cell.parameters)
-                key = name, where, _without(name, solver, settings), cell.n
-                lines.setdefault(key, {})[value] = cell
-    sweeps: dict[tuple[str, str], dict[tuple[str, int], dict[float, Cell]]] = {}
-    for (name, where, label, n), cells in lines.items():
-        if len(cells) > 1:
-            sweeps.setdefault((name, where), {})[label, n] = cells
-    return sweeps
-
-
-def _without(omitted: str, name: str, values: dict[str, Any]) -> str:
-    shown = ", ".join(f"{key}={spell(value)}" for key, value in values.items() if key != omitted)
-    return f"{name}({shown})" if shown else name
 
 
 def solved_plots(analysis: Analysis) -> Iterator[Plot]:

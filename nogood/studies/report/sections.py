@@ -82,6 +82,9 @@ def sections(analysis: Analysis, most_plots: int = MOST_PLOTS) -> list[Section]:
         ),
         _how_to_repeat(analysis.records),
     ]
+    sizes = len({cell.n for cell in analysis.cells})
+    if any(len(cells) > sizes for curves in analysis.sweeps.values() for cells in curves.values()):
+        found[1], found[2] = found[2], found[1]  # the study is more about a sweep than about size
     return [s for s in found if s.points or s.plots or s.tables or s.listings]
 
 
