@@ -20,12 +20,16 @@ FAMILIES = {
         "coloring": "nogood.generators.coloring:coloring",
         "3sat": "nogood.generators.formulas:three_sat",
         "3onesat": "nogood.generators.formulas:three_one_sat",
+        "timetable": "nogood.generators.timetable:timetable",
+        "queens": "nogood.generators.queens:queens",
     },
     "fuzzy": {
         "fuzzy": "nogood.generators.fuzzy:fuzzy",
     },
     "horn": {
         "abduction": "nogood.generators.abduction:abduction",
+        "paths": "nogood.generators.labels:paths",
+        "parity": "nogood.generators.labels:parity",
     },
 }
 

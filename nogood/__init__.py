@@ -18,20 +18,26 @@ if TYPE_CHECKING:
     from nogood.problems.horn import HornProblem
     from nogood.result import Answer, Result
     from nogood.solvers import solve
+    from nogood.solvers.atms.engine import ATMS, FALSE, LimitError
+    from nogood.solvers.atms.shell import Shell
     from nogood.studies import load_runs, run_study
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ATMS",
     "CSP",
+    "FALSE",
     "Answer",
     "FuzzyCSP",
     "HornProblem",
     "InputError",
     "InputWarning",
+    "LimitError",
     "Problem",
     "Result",
     "Run",
+    "Shell",
     "Verdict",
     "WrongAnswerError",
     "generate",
@@ -52,6 +58,8 @@ _HOMES = {
     "problems.csp": ["CSP"],
     "problems.fuzzy": ["FuzzyCSP"],
     "problems.horn": ["HornProblem"],
+    "solvers.atms.engine": ["ATMS", "FALSE", "LimitError"],
+    "solvers.atms.shell": ["Shell"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
     "studies": ["load_runs", "run_study"],

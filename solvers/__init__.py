@@ -23,6 +23,8 @@ SOLVERS = {
     "csp": {
         "awc": "nogood.solvers.awc:awc",
         "breakout": "nogood.solvers.breakout:breakout",
+        "tagged-atms": "nogood.solvers.atms.csp:tagged_atms",
+        "atms": "nogood.solvers.atms.csp:atms",
         "cadical": "nogood.solvers.cadical:cadical",
     },
     "fuzzy": {
@@ -37,6 +39,7 @@ SOLVERS = {
     "horn": {
         "proof-annealing": "nogood.solvers.proof_annealing:proof_annealing",
         "sl": "nogood.solvers.sl:sl",
+        "atms": "nogood.solvers.atms.horn:atms",
         "highs": "nogood.solvers.horn_peers:highs",
         "cpsat": "nogood.solvers.horn_peers:cpsat",
     },
