@@ -1,0 +1,114 @@
+"""Making and enlarging the arrays of a network."""
+
+from typing import Any
+
+import numpy as np
+
+from nogood.buffers import pair_set, record, roomier_pair_set
+from nogood.driver import MEGABYTE, Run
+from nogood.kernels.atms import state as k
+from nogood.kernels.atms.environments import SUMMARIES
+from nogood.kernels.atms.index import LINKS_PER_WORD
+from nogood.kernels.atms.state import State
+from nogood.kernels.bits import words_for
+
+FIRST_ROWS = 256  # of each pool
+BYTES_PER_COPY = 32 * MEGABYTE
+MOST_ROWS = 2**31 - 1
+
+
+def empty_state(run: Run) -> State:
+    """Make a network without assumptions or justifications."""
+
+    def pool(kind: Any) -> Any:
+        return run.zeros(FIRST_ROWS, kind)
+
+    return State(
+        now=record(k.Progress),
+        join=record(k.Join),
+        sweep=record(k.Sweep),
+        probe=k.Probe(record(k.Shape), run.zeros(0, k.Word), run.zeros(SUMMARIES, np.int64)),
+        store=k.Store(
+            tally=record(k.Tally, entries=1, links=1),
+            nodes=run.zeros(max(FIRST_ROWS, k.PARTIAL + 1), k.Node),
+            entries=pool(k.Entry),
+            branches=pool(k.Branch),
+            words=pool(k.Word),
+            stack=run.zeros(64 * SUMMARIES + 2, np.int32),
+        ),
+        filed=k.Index(
+            run.zeros(0, k.Assumption),
+            run.zeros(0, k.Group),
+            pool(k.Link),
+            pair_set(run, FIRST_ROWS),
+        ),
+        focus=k.Focus(run.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, k.Word.dtype)),
+        justifications=pool(k.Justification),
+        antecedents=pool(np.int32),
+        uses=pool(k.Use),
+        picked=run.zeros(FIRST_ROWS + 2, np.int32),
+    )
+
+
+def with_assumptions(s: State, run: Run, count: int) -> State:
+    """Give a state with room for so many assumptions."""
+    words = 1 << (words_for(count) - 1).bit_length()
+    return s._replace(
+        probe=s.probe._replace(
+            words=run.enlarged(s.probe.words, words),
+            dense=run.enlarged(s.probe.dense, SUMMARIES + words),
+        ),
+        store=s.store._replace(stack=run.enlarged(s.store.stack, 64 * (SUMMARIES + words) + 2)),
+        filed=s.filed._replace(
+            assumptions=run.enlarged(s.filed.assumptions, 64 * words),
+            groups=run.enlarged(s.filed.groups, words),
+        ),
+        focus=s.focus._replace(singles=run.enlarged(s.focus.singles, words)),
+    )
+
+
+def with_justifications(s: State, run: Run, nodes: int, count: int, places: int) -> State:
+    """Give a state with room for so many nodes, justifications and antecedents."""
+    if max(nodes, count, places) > MOST_ROWS:
+        raise MemoryError
+    return s._replace(
+        store=s.store._replace(nodes=run.enlarged(s.store.nodes, nodes)),
+        justifications=run.enlarged(s.justifications, count),
+        antecedents=run.enlarged(s.antecedents, places),
+        uses=run.enlarged(s.uses, places),
+    )
+
+
+def roomier(s: State, run: Run) -> State:
+    """Give a state with the room that the kernel last asked for, unless time runs out first."""
+    store, tally = s.store, s.store.tally
+    links = tally.links + LINKS_PER_WORD * tally.wanted
+    if max(tally.entries + 1, links) > MOST_ROWS:
+        raise MemoryError
+    return s._replace(
+        store=store._replace(
+            entries=_enlarged(run, store.entries, tally.entries + 1),
+            branches=_enlarged(run, store.branches, tally.entries + 1),
+            words=_enlarged(run, store.words, tally.words + tally.wanted),
+        ),
+        filed=s.filed._replace(
+            links=_enlarged(run, s.filed.links, links),
+            mentioned=roomier_pair_set(run, s.filed.mentioned),
+        ),
+        picked=_enlarged(run, s.picked, tally.entries + 3),
+    )
+
+
+def _enlarged(run: Run, array: Any, length: int) -> Any:
+    """Like `Run.enlarged`, but in steps: to copy gigabytes at once would outlast a time limit."""
+    if array.nbytes <= BYTES_PER_COPY or length <= len(array):
+        return run.enlarged(array, length)
+    new = run.zeros(max(length, 2 * len(array)), array.dtype)
+    source, target = array.view(np.uint8), new.view(np.uint8)[: array.nbytes]
+    for start in range(0, array.nbytes, BYTES_PER_COPY):
+        if run.expired():
+            run.release(new)
+            return array
+        target[start : start + BYTES_PER_COPY] = source[start : start + BYTES_PER_COPY]
+    run.release(array)
+    return new

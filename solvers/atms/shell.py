@@ -1,0 +1,249 @@
+"""`nogood.Shell`: Koga and Masui's shell for constraint satisfaction, on top of the tagged ATMS."""
+
+import numbers
+import types
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeVar
+
+from nogood.errors import InputError, at, brief, unknown
+from nogood.problems.variables import check_list
+from nogood.solvers.atms.engine import ATMS, FALSE
+
+Predicate = Callable[..., object]
+Rule = TypeVar("Rule", bound=Callable[[Mapping[Any, Any]], object])
+
+OUT = "OUT"  # the topic of the values that are not chosen; it is never current
+
+
+class _Test(NamedTuple):
+    """A predicate whose tuples justify a node: FALSE if they violate it, else if they satisfy it."""
+
+    scope: tuple[Hashable, ...]
+    predicate: Predicate
+    node: Hashable
+    seen: set[tuple[Any, ...]]
+
+
+class _Level(NamedTuple):
+    variable: Hashable
+    values: Iterator[Any]  # those yet to try
+    edits: int  # the priority changes that came before it
+
+
+class Shell:
+    """Depth-first search over predicates, in an order that rules can change as it goes.
+
+    Koga and Masui, "Focussing the Search Space in the ATMS with Tagged Environment" (1995). The
+    ATMS remembers every verdict, so a predicate sees each tuple once, over all searches.
+
+    >>> shell = Shell()
+    >>> shell.variable("x", [1, 2, 3])
+    >>> shell.variable("y", [1, 2, 3])
+    >>> shell.forall(["x", "y"], lambda x, y: x > y)
+    >>> shell.solve()
+    {'x': 2, 'y': 1}
+
+    Args:
+        memory_limit: MB for the ATMS, past which a search raises LimitError.
+
+    Attributes:
+        trials: The values that the latest search has tried so far.
+    """
+
+    def __init__(self, *, memory_limit: float | None = None) -> None:
+        self.trials = 0
+        self._atms = ATMS(memory_limit=memory_limit)
+        self._priorities: dict[Hashable, float] = {}
+        self._domains: dict[Hashable, dict[Hashable, float]] = {}  # the values' priorities
+        self._tests: dict[Hashable, list[_Test]] = {}  # by each variable of their scopes
+        self._unscoped: list[_Test] = []
+        self._witnessed: list[int] = []  # a node for each `exists`
+        self._rules: list[Callable[[Mapping[Any, Any]], object]] = []
+        self._assignment: dict[Hashable, Any] = {}
+        self._edits: list[tuple[dict[Hashable, float], Hashable, float]] = []  # to take back
+        self._is_ruling = False
+        self._search: object = None  # stands for the search that may go on
+
+    def variable(self, name: Hashable, values: Iterable[Hashable]) -> None:
+        """Declare a variable. Among equal priorities, the order of declaration decides."""
+        with at(f"variable {brief(name)}"):
+            domain = check_list("its values", values)
+            if not _is_hashable((name, *domain)):
+                raise InputError("its name and values must be hashable")
+            if name in self._domains:
+                raise InputError("it is declared already")
+            if not domain or len(set(domain)) < len(domain):
+                raise InputError(f"it needs values, and none twice, not {brief(domain)}")
+        self._end_search()
+        self._atms.add_assumptions((name, value) for value in domain)
+        for value in domain:
+            self._atms.add_topic(OUT, [(name, value)])
+        self._priorities[name], self._tests[name] = 0, []
+        self._domains[name] = dict.fromkeys(domain, 0)
+
+    def forall(self, scope: Iterable[Hashable], predicate: Predicate) -> None:
+        """Require a predicate, which gets the values of the scope's variables as arguments."""
+        with at("forall"):
+            test = self._test(scope, predicate, FALSE)
+        self._add([test])
+
+    def exists(self, witnesses: Iterable[tuple[Iterable[Hashable], Predicate]]) -> None:
+        """Require that at least one of some pairs of a scope and a predicate is satisfied."""
+        node, tests = len(self._witnessed), []
+        for number, pair in enumerate(check_list("witnesses", witnesses), 1):
+            with at(f"exists: witness {number}"):
+                if not isinstance(pair, tuple | list) or len(pair) != 2:
+                    raise InputError(f"expected a scope and a predicate, not {brief(pair)}")
+                tests.append(self._test(pair[0], pair[1], node))
+        self._add(tests)
+        self._witnessed.append(node)
+
+    def rule(self, callback: Rule) -> Rule:
+        """Have a function called with the partial assignment, at the start and after each choice.
+
+        The priorities that it sets last until that choice is taken back. It works as a decorator.
+        """
+        if not callable(callback):
+            raise InputError(f"a rule must be a function, not {brief(callback)}")
+        self._end_search()
+        self._rules.append(callback)
+        return callback
+
+    def set_variable_priority(self, variable: Hashable, priority: float) -> None:
+        """The unassigned variable of the highest priority goes next. The default is 0."""
+        self._set(self._priorities, self._known(variable), priority)
+
+    def set_value_priority(self, variable: Hashable, value: Hashable, priority: float) -> None:
+        """A variable's values are tried by falling priority, as it stood when its turn came."""
+        domain = self._domains[self._known(variable)]
+        if not _is_hashable(value) or value not in domain:
+            raise InputError(f"{brief(value)} is not a value of {brief(variable)}")
+        self._set(domain, value, priority)
+
+    def solve(self) -> dict[Any, Any] | None:
+        """Give the first solution, or None if there is none."""
+        return next(self.solutions(), None)
+
+    def solutions(self) -> Iterator[dict[Any, Any]]:
+        """Find the solutions one by one. A declaration or another search ends this one."""
+        self._end_search()
+        self._search = search = object()
+        self.trials = 0
+        try:
+            for solution in self._backtrack():
+                yield solution
+                if self._search is not search:
+                    raise RuntimeError("the shell was changed or searched anew during this search")
+        finally:
+            if self._search is search:
+                self._end_search()
+
+    def _backtrack(self) -> Iterator[dict[Any, Any]]:
+        goal = f"all of {len(self._witnessed)}"
+        if not self._atms.label_size(goal):
+            self._atms.add_justification(self._witnessed, goal)
+        levels: list[_Level] = []
+        is_consistent = self._infer(self._unscoped)
+        while True:
+            if is_consistent and len(levels) < len(self._domains):
+                levels.append(self._next_level())
+            elif is_consistent and self._atms.label_size(goal):
+                yield {name: self._assignment[name] for name in self._domains}
+            while levels and not self._choose(levels[-1]):
+                levels.pop()
+            if not levels:
+                return
+            is_consistent = not self._is_nogood() and self._infer(self._tests[levels[-1].variable])
+
+    def _next_level(self) -> _Level:
+        free = (name for name in self._domains if name not in self._assignment)
+        variable = max(free, key=self._priorities.__getitem__)
+        domain = self._domains[variable]
+        values = sorted(domain, key=domain.__getitem__, reverse=True)
+        return _Level(variable, iter(values), len(self._edits))
+
+    def _choose(self, level: _Level) -> bool:
+        """Take back a variable's value, and bring its next into focus if it has one."""
+        self._restore_priorities(level.edits)
+        if level.variable in self._assignment:
+            self._unassign(level.variable)
+        for value in level.values:
+            self.trials += 1
+            self._assignment[level.variable] = value
+            self._atms.delete_topic(OUT, [(level.variable, value)])
+            return True
+        return False
+
+    def _unassign(self, variable: Hashable) -> None:
+        self._atms.add_topic(OUT, [(variable, self._assignment[variable])])
+        del self._assignment[variable]
+
+    def _infer(self, tests: list[_Test]) -> bool:
+        """Judge the tuples that are new, and run the rules. Tell whether all is consistent."""
+        for test in tests:
+            if all(name in self._assignment for name in test.scope):
+                values = tuple(self._assignment[name] for name in test.scope)
+                if values not in test.seen:
+                    if bool(test.predicate(*values)) != (test.node is FALSE):
+                        self._atms.add_justification(
+                            zip(test.scope, values, strict=True), test.node
+                        )
+                    test.seen.add(values)
+        self._is_ruling = True
+        try:
+            for rule in self._rules:
+                rule(types.MappingProxyType(self._assignment))
+        finally:
+            self._is_ruling = False
+        return not self._is_nogood()
+
+    def _is_nogood(self) -> bool:
+        return self._atms.is_nogood(self._assignment.items())
+
+    def _end_search(self) -> None:
+        if self._is_ruling:
+            raise InputError("a rule may set priorities, but not change the problem or search it")
+        self._search = None
+        self._restore_priorities(0)
+        for variable in list(self._assignment):
+            self._unassign(variable)
+
+    def _set(self, priorities: dict[Hashable, float], key: Hashable, priority: float) -> None:
+        if not isinstance(priority, numbers.Real) or priority != priority:
+            raise InputError(f"a priority must be a number, not {brief(priority)}")
+        if self._is_ruling:
+            self._edits.append((priorities, key, priorities[key]))
+        else:
+            self._end_search()
+        priorities[key] = priority
+
+    def _restore_priorities(self, edits: int) -> None:
+        while len(self._edits) > edits:
+            priorities, key, priority = self._edits.pop()
+            priorities[key] = priority
+
+    def _known(self, variable: Hashable) -> Hashable:
+        if not _is_hashable(variable) or variable not in self._domains:
+            raise unknown("variable", variable, [n for n in self._domains if isinstance(n, str)])
+        return variable
+
+    def _test(self, scope: Iterable[Hashable], predicate: Predicate, node: Hashable) -> _Test:
+        if not callable(predicate):
+            raise InputError(f"a predicate must be a function, not {brief(predicate)}")
+        return _Test(tuple(map(self._known, check_list("a scope", scope))), predicate, node, set())
+
+    def _add(self, tests: list[_Test]) -> None:
+        self._end_search()
+        for test in tests:
+            for name in dict.fromkeys(test.scope):
+                self._tests[name].append(test)
+            if not test.scope:
+                self._unscoped.append(test)
+
+
+def _is_hashable(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
