@@ -7,6 +7,7 @@ thus ends at the root of a label of equal sizes, and elsewhere skips most subtre
 from nogood.kernels.arrays import NONE, span
 from nogood.kernels.atms.environments import SIGNATURE, first_difference, has_bit, is_within
 from nogood.kernels.atms.state import END, LIVE, PARTIAL, Probe, Store
+from nogood.kernels.bits import lowest_bit
 from nogood.kernels.jit import helper
 
 
@@ -41,22 +42,32 @@ def has_subset(store: Store, probe: Probe, node: int, most: int, ignored: int) -
 @helper
 def add(store: Store, probe: Probe, node: int) -> int:
     """Put the probe in a label, and give its entry, whose state is not set; END if it is there."""
-    at, test = store.nodes[node].root, 0
+    signature, size = probe.dense[SIGNATURE], probe.shape.size
+    parent, at, test, work = END, store.nodes[node].root, 0, 0
     while at > 0:
         branch = store.branches[at]
-        at = branch.high if has_bit(probe.dense, branch.test) else branch.low
-        store.tally.work += 4
+        test = lowest_bit(signature ^ branch.common)
+        if test < min(branch.test, 64):  # in a bit on which all beneath it agree
+            break
+        branch.common &= signature
+        branch.union |= signature
+        branch.least, branch.most = min(branch.least, size), max(branch.most, size)
+        parent, at = at, branch.high if has_bit(probe.dense, branch.test) else branch.low
+        work += 4
+    store.tally.work += work
     if at < 0:
         nearest = store.entries[-at]
         words = span(store.words, nearest.start, nearest.start + nearest.length)
         test = first_difference(probe, nearest.signature, words)
         if test == NONE:
             return END
+        while parent != END and store.branches[parent].test > test:
+            parent, at = store.branches[parent].parent, parent
     new = _append(store, probe, node)
-    if at == END:
-        store.nodes[node].root = -new
-    else:
-        _fork(store, probe, new, test)
+    if at != END:
+        _fork(store, probe, new, test, at)
+        store.branches[new].parent = parent
+    _replace(store, node, parent, at, -new if at == END else new)
     return new
 
 
@@ -75,16 +86,9 @@ def _append(store: Store, probe: Probe, node: int) -> int:
 
 
 @helper
-def _fork(store: Store, probe: Probe, new: int, test: int) -> None:
-    """Hang a new entry from its own branch, beneath the branches with earlier tests."""
+def _fork(store: Store, probe: Probe, new: int, test: int, at: int) -> None:
+    """Hang a new entry and an old subtree from the entry's own branch."""
     entry, fork = store.entries[new], store.branches[new]
-    parent, at = END, store.nodes[entry.node].root
-    while at > 0 and store.branches[at].test < test:
-        branch = store.branches[at]
-        branch.common &= entry.signature
-        branch.union |= entry.signature
-        branch.least, branch.most = min(branch.least, entry.size), max(branch.most, entry.size)
-        parent, at = at, branch.high if has_bit(probe.dense, branch.test) else branch.low
     if at > 0:
         below = store.branches[at]
         common, union, least, most = below.common, below.union, below.least, below.most
@@ -95,12 +99,11 @@ def _fork(store: Store, probe: Probe, new: int, test: int) -> None:
         other.parent = new
     fork.common, fork.union = common & entry.signature, union | entry.signature
     fork.least, fork.most = min(least, entry.size), max(most, entry.size)
-    fork.test, fork.parent, entry.parent = test, parent, new
+    fork.test, entry.parent = test, new
     if has_bit(probe.dense, test):
         fork.low, fork.high = at, -new
     else:
         fork.low, fork.high = -new, at
-    _replace(store, entry.node, parent, at, new)
 
 
 @helper

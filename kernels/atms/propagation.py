@@ -7,7 +7,13 @@ more antecedents keeps its partial unions as a label of their own, above all the
 
 from nogood.kernels.arrays import NONE, Ints, span
 from nogood.kernels.atms.environments import extend, is_blocked, unite
-from nogood.kernels.atms.index import LINKS_PER_WORD, file_nogood, is_consistent, mention
+from nogood.kernels.atms.index import (
+    LINKS_PER_WORD,
+    file_nogood,
+    has_conflict,
+    is_consistent,
+    mention,
+)
 from nogood.kernels.atms.labels import add, has_subset
 from nogood.kernels.atms.state import (
     EMPTY,
@@ -21,14 +27,18 @@ from nogood.kernels.atms.state import (
     QUEUED,
     REMOVE,
     UNITING,
+    Entry,
     Join,
     Justification,
     State,
     Store,
 )
 from nogood.kernels.atms.sweeps import continue_sweep, enqueue, gather, sweep_all, sweep_node
+from nogood.kernels.bits import lowest_bit
 from nogood.kernels.jit import DONE, FULL, PAUSED, helper, scalar_kernel
 from nogood.kernels.sets import has_room_for_blocks
+
+MOST_SKIPS = 4096  # between two looks at the budget
 
 
 @scalar_kernel
@@ -100,6 +110,8 @@ def unite_pairs(s: State, budget: int) -> bool:
     now, join, store, probe = s.now, s.join, s.store, s.probe
     while join.left < join.left_stop and s.sweep.action == IDLE and store.tally.work < budget:
         left = store.entries[join.left if join.is_pooled else s.picked[join.left]]
+        if store.nodes[FALSE].root != END and left.state >= 0:
+            skip_conflicts(s, left)
         right = store.entries[s.picked[join.right]]
         store.tally.work += 8 + left.length + right.length
         node = left.node if now.is_restoring else join.target
@@ -121,6 +133,31 @@ def unite_pairs(s: State, budget: int) -> bool:
         if is_kept:
             insert(s, node)
     return True
+
+
+@helper
+def skip_conflicts(s: State, left: Entry) -> None:
+    """Pass over single assumptions that conflict with the left, without forming their unions.
+
+    Where labels come from choices, most unions end so. The last right is left to the caller.
+    """
+    join, store = s.join, s.store
+    place, last = join.right, min(s.now.picked - 1, join.right + MOST_SKIPS)
+    if place == last or store.entries[s.picked[place]].size != 1:
+        return
+    unite(s.probe, span(store.words, left.start, left.start + left.length), span(store.words, 0, 0))
+    while place < last:
+        right = store.entries[s.picked[place]]
+        if right.size != 1:
+            break
+        word = store.words[right.start]
+        assumption = 64 * word.index + lowest_bit(word.bits)
+        if not has_conflict(store.tally, s.filed, assumption, s.probe.dense):
+            break
+        place += 1
+    store.tally.unions += place - join.right
+    store.tally.work += 4 * (place - join.right)
+    join.right = place
 
 
 @helper

@@ -24,7 +24,7 @@ def atms(problem: HornProblem, run: Run, *, listed: Listed = 1000) -> Answer:
     """
 
     def solve(network: Network) -> Answer:
-        entries = network.entries(_load(problem, network))
+        entries = np.sort(network.entries(_load(problem, network)))  # to read them in sequence
         costs = network.prices(entries, problem.costs.copy())
         if listed is not None and listed < len(entries):  # sort only those that are shown
             order = np.flatnonzero(costs <= np.partition(costs, listed)[listed])

@@ -1,7 +1,8 @@
 """The ATMS over numbered nodes and assumptions, which the engine and the solvers all drive."""
 
+import functools
 import itertools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,7 +111,8 @@ class Network:
         if node >= len(s.store.nodes) or count > len(s.justifications) or stop > len(s.uses):
             self.state = buffers.with_justifications(s, self.run, node + 1, count, stop)
         self._justifications, self._places = count, stop
-        np.void.__setitem__(s.now, "given", count)  # type: ignore[call-overload]
+        now: Any = s.now
+        np.void.__setitem__(now, "given", count)
         return starts
 
     def refocus(self, new: Collection[Environment], vanished: Collection[Environment]) -> None:
@@ -147,7 +149,7 @@ class Network:
 
     def settle(self) -> None:
         """Propagate until nothing is left to do."""
-        if self.run.drive(propagate, self.state, self.grow)[1] == GAVE_UP:
+        if self.run.drive(_propagator(), self.state, self.grow)[1] == GAVE_UP:
             self.check_limits()
 
     def grow(self, state: State, run: Run) -> State:
@@ -248,6 +250,15 @@ class Network:
         s.now.picked, s.now.is_restoring, s.store.tally.unions = 1, True, to.unions
         new.settle()
         return new
+
+
+@functools.cache
+def _propagator() -> Callable[[State, int], int]:
+    """Give `propagate` without Numba's check of types, which costs more than a small change."""
+    dispatcher: Any = propagate
+    dispatcher(buffers.empty_state(Run()), 0)
+    compiled: Callable[[State, int], int] = dispatcher.get_overload(dispatcher.signatures[0])
+    return compiled
 
 
 def _bit(assumption: int) -> int:

@@ -16,7 +16,7 @@ OUT = "OUT"  # the topic of the values that are not chosen; it is never current
 
 
 class _Test(NamedTuple):
-    """A predicate whose tuples justify a node: FALSE if they violate it, else if they satisfy it."""
+    """A predicate. Tuples that violate it justify FALSE, or those that satisfy it another node."""
 
     scope: tuple[Hashable, ...]
     predicate: Predicate
@@ -57,7 +57,8 @@ class Shell:
         self._domains: dict[Hashable, dict[Hashable, float]] = {}  # the values' priorities
         self._tests: dict[Hashable, list[_Test]] = {}  # by each variable of their scopes
         self._unscoped: list[_Test] = []
-        self._witnessed: list[int] = []  # a node for each `exists`
+        self._goal = 0  # node k says that the first k `exists` constraints are met
+        self._atms.add_justification([], self._goal)
         self._rules: list[Callable[[Mapping[Any, Any]], object]] = []
         self._assignment: dict[Hashable, Any] = {}
         self._edits: list[tuple[dict[Hashable, float], Hashable, float]] = []  # to take back
@@ -89,14 +90,15 @@ class Shell:
 
     def exists(self, witnesses: Iterable[tuple[Iterable[Hashable], Predicate]]) -> None:
         """Require that at least one of some pairs of a scope and a predicate is satisfied."""
-        node, tests = len(self._witnessed), []
+        node, tests = f"witness {self._goal}", []
         for number, pair in enumerate(check_list("witnesses", witnesses), 1):
             with at(f"exists: witness {number}"):
                 if not isinstance(pair, tuple | list) or len(pair) != 2:
                     raise InputError(f"expected a scope and a predicate, not {brief(pair)}")
                 tests.append(self._test(pair[0], pair[1], node))
         self._add(tests)
-        self._witnessed.append(node)
+        self._atms.add_justification([self._goal, node], self._goal + 1)
+        self._goal += 1
 
     def rule(self, callback: Rule) -> Rule:
         """Have a function called with the partial assignment, at the start and after each choice.
@@ -139,15 +141,12 @@ class Shell:
                 self._end_search()
 
     def _backtrack(self) -> Iterator[dict[Any, Any]]:
-        goal = f"all of {len(self._witnessed)}"
-        if not self._atms.label_size(goal):
-            self._atms.add_justification(self._witnessed, goal)
         levels: list[_Level] = []
         is_consistent = self._infer(self._unscoped)
         while True:
             if is_consistent and len(levels) < len(self._domains):
                 levels.append(self._next_level())
-            elif is_consistent and self._atms.label_size(goal):
+            elif is_consistent and self._atms.label_size(self._goal):
                 yield {name: self._assignment[name] for name in self._domains}
             while levels and not self._choose(levels[-1]):
                 levels.pop()
@@ -180,22 +179,21 @@ class Shell:
 
     def _infer(self, tests: list[_Test]) -> bool:
         """Judge the tuples that are new, and run the rules. Tell whether all is consistent."""
-        for test in tests:
-            if all(name in self._assignment for name in test.scope):
-                values = tuple(self._assignment[name] for name in test.scope)
-                if values not in test.seen:
-                    if bool(test.predicate(*values)) != (test.node is FALSE):
-                        self._atms.add_justification(
-                            zip(test.scope, values, strict=True), test.node
-                        )
-                    test.seen.add(values)
         self._is_ruling = True
         try:
+            for test in tests:
+                if all(name in self._assignment for name in test.scope):
+                    self._judge(test, tuple(self._assignment[name] for name in test.scope))
             for rule in self._rules:
                 rule(types.MappingProxyType(self._assignment))
         finally:
             self._is_ruling = False
         return not self._is_nogood()
+
+    def _judge(self, test: _Test, values: tuple[Any, ...]) -> None:
+        if values not in test.seen and bool(test.predicate(*values)) != (test.node is FALSE):
+            self._atms.add_justification(zip(test.scope, values, strict=True), test.node)
+        test.seen.add(values)
 
     def _is_nogood(self) -> bool:
         return self._atms.is_nogood(self._assignment.items())

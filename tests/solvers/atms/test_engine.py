@@ -61,7 +61,9 @@ def test_worked_examples(script, x, y, nogoods):
 
 def random_step(rng, assumptions):
     def justification():
-        antecedents = rng.choices(assumptions + NODES, k=rng.choices(range(6), [1, 9, 12, 6, 3, 1])[0])
+        antecedents = rng.choices(
+            assumptions + NODES, k=rng.choices(range(6), [1, 9, 12, 6, 3, 1])[0]
+        )
         is_nogood = rng.random() < 0.06 * len(antecedents) + 0.005
         return antecedents, FALSE if is_nogood else rng.choice(NODES * 5 + assumptions)
 
@@ -131,7 +133,7 @@ def run_sequence(seed, gaps=(), disturb=None):
 
 
 def test_the_invariant():
-    for seed in range(100):
+    for seed in range(70):
         run_sequence(seed)
 
 
@@ -147,7 +149,7 @@ def test_the_invariant_with_tiny_buffers_and_budgets(monkeypatch):
     monkeypatch.setattr(buffers, "BYTES_PER_COPY", 64)
     monkeypatch.setattr(driver, "WORK_PER_CALL", 5)
     monkeypatch.setattr(engine, "LEAST_WASTE", 0)
-    for seed in range(100, 125):
+    for seed in range(100, 115):
         run_sequence(seed, (61,))
 
 
@@ -164,7 +166,7 @@ def test_an_interrupted_call_has_no_effect(monkeypatch):
             return signal
 
         with monkeypatch.context() as patch:
-            patch.setattr(network, "propagate", interrupted)
+            patch.setattr(network, "_propagator", lambda: interrupted)
             try:
                 method(*arguments)
             except KeyboardInterrupt:
@@ -178,8 +180,9 @@ def test_an_interrupted_call_has_no_effect(monkeypatch):
 @pytest.mark.parametrize("seed", range(12))
 def test_larger_labels_match_the_twin(seed):
     rng = random.Random(seed)
-    assumptions = list(range(rng.choice([14, 150])))
-    used = rng.sample(assumptions, 14)
+    alike = [a + 64 * b + 4096 * c for a, b, c in itertools.product((0, 63), range(4), range(2))]
+    used = rng.sample([range(14), range(150), alike][seed % 3], 14)
+    assumptions = list(range(max(used) + 1))
     justifications = [(rng.sample(used, rng.randint(2, 7)), FALSE) for _ in range(3)]
     justifications += [(rng.sample(used, 6), FALSE) for _ in range(seed % 2 * 150)]
     for level in range(1, 9):

@@ -13,7 +13,8 @@ def timetable_shell():
     for name, values in problem.variables.items():
         shell.variable(name, values)
     for forbidden in problem.nogoods:
-        shell.forall(list(forbidden), lambda *values, bad=(*forbidden.values(),): values != bad)
+        bad = tuple(forbidden.values())
+        shell.forall(list(forbidden), lambda *values, bad=bad: values != bad)
     return problem, shell
 
 

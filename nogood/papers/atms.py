@@ -1,0 +1,235 @@
+"""Tables 1 and 2 of Koga and Masui (1995), and labels whose sizes are known from elsewhere."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from nogood.generators import generate
+from nogood.generators.timetable import DAYS, trainers
+from nogood.papers.claims import Assessment, Claim, Scope, study_text
+from nogood.problems.csp import CSP
+from nogood.solvers import solve
+from nogood.solvers.atms.engine import ATMS, FALSE
+from nogood.studies.records import Records
+from nogood.studies.report.drawing import log_scale, pen
+from nogood.studies.report.parts import Plot, Section, Table
+from nogood.studies.statistics.wording import number
+
+SOURCE = 'Koga and Masui, "Focussing the Search Space in the ATMS with Tagged Environment" (1995)'
+
+CLASSIC, TAGGED = "atms", "tagged-atms"
+PRINTED_PAIRS = [2, 3, 2, 3, 2, 1, 3]  # of a main and a sub, on each day
+PRINTED_SECONDS = {
+    CLASSIC: {4: "2.5", 5: "29", 6: "unsolved"},
+    TAGGED: {4: "4.5", 5: "5.5", 6: "7.5"},
+}
+QUEENS = {6: 4, 8: 92, 10: 724, 12: 14_200}  # OEIS A000170
+GRID_PATHS = {3: 12, 4: 184, 5: 8512}  # OEIS A007764
+BEYOND_CLASSIC = (10, 14, 20)  # trainers, for the tagged ATMS alone
+REPEATS = 5
+
+
+def study(scope: Scope) -> str:
+    blocks: list[tuple[dict[str, str], list[int], int]] = [  # with how many sizes are quick
+        ({"family": "timetable"}, [4, 5, 6, 7, 8], 4),
+        ({"family": "queens"}, list(QUEENS), 1),
+        ({"family": "paths"}, [6, 7, 8, 9], 1),
+        ({"family": "paths", "graph": "grid"}, list(GRID_PATHS), 1),
+        ({"family": "parity"}, [8, 12, 16, 20], 1),
+    ]
+    return study_text(
+        "The classic and the tagged ATMS",
+        [{**block, "n": sizes[:few] if scope.quick else sizes} for block, sizes, few in blocks],
+        [{"name": CLASSIC}, {"name": TAGGED}],
+        seed=1,
+        trials=1 if scope.quick else REPEATS,
+    )
+
+
+def assess(records: Records, scope: Scope) -> Assessment:
+    runs = records.frame
+    growth = _growth(runs[runs["family"] == "timetable"])
+    text = (
+        "The classic ATMS finds all timetables, and the tagged one only the first. The paper does "
+        "not give its trainers beyond four, so ours differ, and it used a 25 MHz 68040. Only the "
+        "shape can be compared. Times are medians. Unions are those of two environments."
+    )
+    plots = [
+        Plot(f"paper table 2 {measure}", caption, functools.partial(_draw, growth, measure, label))
+        for measure, label, caption in [
+            ("seconds", "CPU seconds", "Table 2: time against trainers"),
+            ("unions", "unions", "Work against trainers"),
+        ]
+    ]
+    return Assessment(
+        [*_table_1(growth), *_table_2(growth), _known_sizes(runs[runs["solver"] == CLASSIC])],
+        [Section("The paper's Table 2", text, plots=plots, tables=[_table(growth)])],
+    )
+
+
+def _growth(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Give each solver's medians by the number of trainers, over the runs that finished."""
+    larger = [
+        {"solver": TAGGED, "n": n, "seconds": result.seconds, **result.counters}
+        for n in BEYOND_CLASSIC
+        for result in (solve(generate("timetable", n=n), TAGGED) for _ in range(REPEATS))
+    ]
+    frame = pd.concat([runs[runs["status"] == "feasible"], pd.DataFrame(larger)])
+    measures = ["seconds", "unions", "solutions", "trials"]
+    return {
+        str(solver): own.groupby("n")[measures].median() for solver, own in frame.groupby("solver")
+    }
+
+
+def _printed_rules() -> tuple[ATMS, list[tuple[list[tuple[str, str]], object]]]:
+    """Load the paper's rules, in which a wrong order of ranks is no nogood.
+
+    The rule against one main on two days running is given back, and not yet added.
+    """
+    staff, atms = trainers(4), ATMS()
+    slots = [(f"{day}_main", f"{day}_sub") for day in DAYS]
+    atms.add_assumptions((slot, t.name) for pair in slots for slot in pair for t in staff)
+    for trainer in staff:
+        off = [slot for day in trainer.days_off for slot in slots[day]]
+        atms.add_justifications(([(slot, trainer.name)], FALSE) for slot in off)
+    for (day, (main, sub)), a, b in itertools.product(enumerate(slots), staff, staff):
+        if a.rank > b.rank:
+            atms.add_justification([(main, a.name), (sub, b.name)], DAYS[day])
+    atms.add_justification(DAYS, "week")
+    return atms, [
+        ([(slots[day - 1][0], trainer.name), (slots[day][0], trainer.name)], FALSE)
+        for day, trainer in itertools.product(range(len(DAYS)), staff)
+    ]
+
+
+def _table_1(growth: dict[str, pd.DataFrame]) -> Iterator[Claim]:
+    problem = generate("timetable", n=4)
+    assert isinstance(problem, CSP)
+    assumptions = len(problem.owner)
+    yield Claim("The timetable has 56 assumptions", str(assumptions), assumptions == 56)
+    atms, running = _printed_rules()
+    pairs, combinations = [atms.label_size(day) for day in DAYS], atms.label_size("week")
+    yield Claim(
+        "Table 1: the classic ATMS forms 216 environments",
+        f"{' × '.join(map(str, pairs))} = {combinations} weeks, before any is pruned",
+        (pairs, combinations) == (PRINTED_PAIRS, 216),
+    )
+    atms.add_justifications(running)
+    left = atms.label_size("week")
+    yield Claim("8 of them are timetables", str(left), left == 8)
+    trials = int(growth[TAGGED]["trials"][4])
+    yield Claim(
+        "Table 1: the tagged ATMS forms 50 environments",
+        f"{trials} trials, once a wrong order of ranks is made a nogood",
+        trials == 50,
+    )
+    printed = [g for g in problem.nogoods if len(g) == 1 or all(x.endswith("main") for x in g)]
+    result = solve(CSP(problem.variables, printed), TAGGED)
+    is_valid = bool(problem.verify(result.solution))
+    yield Claim(
+        "The rules as printed lead the tagged ATMS to a timetable",
+        f"it stops after {result.counters['trials']} trials, at "
+        + ("a valid week" if is_valid else "a week that breaks the order of ranks"),
+        is_valid,
+    )
+
+
+def _table_2(growth: dict[str, pd.DataFrame]) -> Iterator[Claim]:
+    classic, tagged = growth[CLASSIC], growth[TAGGED]
+    most = int(classic.index.max())
+    rise = {solver: own["unions"][most] / own["unions"][4] for solver, own in growth.items()}
+    yield Claim(
+        "Table 2: the classic ATMS explodes with more trainers, and the tagged one does not",
+        f"from 4 to {most} trainers, unions change {number(rise[CLASSIC], 2)}-fold and "
+        f"{number(rise[TAGGED], 2)}-fold",
+        bool(rise[CLASSIC] > 2 ** (most - 4) and rise[TAGGED] <= most / 4),
+    )
+    ratios = (classic["seconds"] / tagged["seconds"]).dropna()
+    yield Claim(
+        "Table 2: tags cost time with 4 trainers",
+        f"classic takes {number(ratios[4], 2)} times as long",
+        None if 0.8 < ratios[4] < 1.25 else bool(ratios[4] < 1),
+    )
+    least = ratios.drop(4).min()
+    yield Claim(
+        "Table 2: tags save time from 5 trainers on",
+        f"classic takes {number(least, 2)} to {number(ratios.max(), 2)} times as long",
+        None if 0.8 < least < 1.25 else bool(least > 1),
+    )
+    largest = BEYOND_CLASSIC[-1]
+    slowdown = tagged["seconds"][largest] / tagged["seconds"][4]
+    yield Claim(
+        "Tagged time is proportional to the trainers, which we take as within a factor of 1.5",
+        f"{largest // 4} times the trainers take {number(slowdown, 2)} times as long, in "
+        f"{tagged['trials'][largest]:.0f} trials against {tagged['trials'][4]:.0f}",
+        bool(1 / 1.5 <= slowdown / (largest / 4) <= 1.5),
+    )
+
+
+def _pairs(n: int) -> list[list[int]]:
+    """Count for each day and each main the subs that may join them."""
+    staff = trainers(n)
+    return [
+        [sum(a.rank > b.rank and day not in a.days_off + b.days_off for b in staff) for a in staff]
+        for day in range(len(DAYS))
+    ]
+
+
+def count_timetables(n: int) -> int:
+    """Count them without search, as the trace of a product of transfer matrices over the mains."""
+    differ = (1 - np.eye(n, dtype=int)).astype(object)
+    steps = [differ * np.array(subs, object) for subs in _pairs(n)]
+    return int(np.trace(functools.reduce(np.matmul, steps)))
+
+
+def _known_size(family: str, graph: object, n: int) -> int:
+    if family == "paths" and graph != "grid":
+        return sum(math.perm(n - 2, k) for k in range(n - 1))
+    if family == "timetable":
+        return count_timetables(n)
+    return 1 << (n - 1) if family == "parity" else (QUEENS if family == "queens" else GRID_PATHS)[n]
+
+
+def _known_sizes(runs: pd.DataFrame) -> Claim:
+    done = runs.dropna(subset="solutions").drop_duplicates("instance")
+    columns = (done[name] for name in ("family", "graph", "n", "solutions"))
+    agree = [
+        _known_size(family, graph, int(n)) == size
+        for family, graph, n, size in zip(*columns, strict=True)
+    ]
+    return Claim(
+        "Our own check: labels of timetables, queens, paths and parity have their known sizes",
+        f"{sum(agree)} of {len(agree)} do; the largest has {done['solutions'].max():,.0f}",
+        all(agree),
+    )
+
+
+def _table(growth: dict[str, pd.DataFrame]) -> Table:
+    def cell(solver: str, measure: str, n: int) -> str:
+        if (value := growth[solver][measure].get(n)) is None:
+            return "–"
+        return number(1000 * value, 2) if measure == "seconds" else f"{value:,.0f}"
+
+    header = ["trainers", "combinations", "timetables", "trials"]
+    for name in ("classic", "tagged"):
+        header += [f"{name} unions", f"{name} ms", f"{name} s, printed"]
+    rows = []
+    for n in map(int, growth[TAGGED].index):
+        counts = math.prod(map(sum, _pairs(n))), count_timetables(n)
+        row = [str(n), *(f"{count:,}" for count in counts), cell(TAGGED, "trials", n)]
+        for solver, printed in PRINTED_SECONDS.items():
+            row += [cell(solver, "unions", n), cell(solver, "seconds", n), printed.get(n, "–")]
+        rows.append(row)
+    return Table("paper table 2", "Table 2: growth with trainers", header, rows)
+
+
+def _draw(growth: dict[str, pd.DataFrame], measure: str, label: str, axes: Axes) -> None:
+    for index, solver in enumerate((CLASSIC, TAGGED)):
+        axes.plot(growth[solver][measure], **pen(index), label=solver)
+    axes.set(xlabel="trainers", ylabel=label, xticks=range(4, BEYOND_CLASSIC[-1] + 1, 2))
+    log_scale(axes, "y")
