@@ -1,4 +1,4 @@
-"""A label is a PATRICIA tree (Morrison, 1968) over the bits of its environments.
+"""A label is a PATRICIA tree over the bits of its environments.
 
 Each branch bounds the sizes and signatures beneath it. A search for proper subsets or supersets
 thus ends at the root of a label of equal sizes, and elsewhere skips most subtrees.

@@ -57,7 +57,8 @@ def assess(records: Records, scope: Scope) -> Assessment:
     text = (
         "The classic ATMS finds all timetables, and the tagged one only the first. The paper does "
         "not give its trainers beyond four, so ours differ, and it used a 25 MHz 68040. Only the "
-        "shape can be compared. Times are medians. Unions are those of two environments."
+        "shape can be compared. Times are medians. Unions are those of two environments; the "
+        "tagged solver forms them only to find nogoods, and its own measure of work is trials."
     )
     plots = [
         Plot(f"paper table 2 {measure}", caption, functools.partial(_draw, growth, measure, label))

@@ -68,6 +68,12 @@ class ATMS:
         self._names: list[Hashable] = []  # of the assumptions
         self._unfinished: tuple[Checkpoint, int] | None = None  # where a call began, with its nodes
 
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        """Have a copy file its entries anew: kernels cannot write to an unpickled record."""
+        self.__dict__.update(attributes)
+        if self._unfinished is None:
+            self._begin()
+
     @property
     def time_limit(self) -> float | None:
         return self._time_limit
@@ -183,9 +189,7 @@ class ATMS:
     def _call(self, action: Callable[..., Value], *arguments: Any) -> Value:
         """Do something within the limits. If it fails, the next call first takes it back."""
         self._recover()
-        start, run = self._network.checkpoint(), self._network.run
-        self._topics.journal.clear()
-        self._unfinished = start, len(self._nodes)
+        start, run = self._begin(), self._network.run
         if start.removals > max(start.entries // 2, start.places, LEAST_WASTE):
             return self._call(action, *arguments)  # recovering also drops the removed entries
         run.stop, run.memory_limit = None, self._memory_limit
@@ -203,6 +207,13 @@ class ATMS:
             "add nogoods, narrow the focus or raise the limit, and try again",
             limit,
         )
+
+    def _begin(self) -> Checkpoint:
+        """Note the point to come back to."""
+        start = self._network.checkpoint()
+        self._topics.journal.clear()
+        self._unfinished = start, len(self._nodes)
+        return start
 
     def _recover(self) -> None:
         """Take back an unfinished call. No limit applies, since all this was held before."""

@@ -72,7 +72,7 @@ class Network:
         self._long_blockers: dict[Environment, list[tuple[int, int]]] = {}
 
     def assume(self, nodes: Sequence[int], *, is_blocked: bool = False) -> None:
-        """Make each of these nodes the next assumption, if asked after blocking all there are."""
+        """Make each of these nodes the next assumption. `is_blocked` first blocks every one."""
         first, self.assumptions = self.assumptions, self.assumptions + len(nodes)
         if self.assumptions > len(self.state.filed.assumptions):
             self.state = buffers.with_assumptions(self.state, self.run, self.assumptions)
@@ -233,15 +233,8 @@ class Network:
         new._reserve(node, to.justifications, to.places - 1)
         s: Any = new.state
         s.justifications[: len(rules)], s.antecedents[: len(bodies)] = rules, bodies
-        entries, words = (
-            run.enlarged(s.store.entries, to.entries),
-            run.enlarged(s.store.words, to.words),
-        )
-        source: Any = old.store
-        entries[: to.entries], words[: to.words] = (
-            source.entries[: to.entries],
-            source.words[: to.words],
-        )
+        entries = _refilled(run, s.store.entries, old.store.entries, to.entries)
+        words = _refilled(run, s.store.words, old.store.words, to.words)
         entries["state"][entries["state"] < -1 - to.removals] = LIVE
         new.state = s._replace(store=s.store._replace(entries=entries, words=words))
         # One stage of a join, with the empty environment, files each entry under its own node.
@@ -250,6 +243,12 @@ class Network:
         s.now.picked, s.now.is_restoring, s.store.tally.unions = 1, True, to.unions
         new.settle()
         return new
+
+
+def _refilled(run: Run, pool: Any, source: Any, rows: int) -> Any:
+    pool = run.enlarged(pool, rows)
+    pool[:rows] = source[:rows]
+    return pool
 
 
 @functools.cache

@@ -1,3 +1,4 @@
+import copy
 import itertools
 import pickle
 import random
@@ -266,6 +267,13 @@ def test_why_gives_only_the_steps_needed_in_order():
     assert atms.why(FALSE, ["A", "B", "C"]) == [(("B", "C"), FALSE)]
     assert (atms.why("A", ["A"]), atms.why("p", [])) == ([], [((), "p")])
     assert atms.why("y", ["A"]) is atms.why("x", list("ABC")) is atms.why("other", []) is None
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda atms: pickle.loads(pickle.dumps(atms))])
+def test_a_copy_goes_its_own_way(clone):
+    atms = abc("A>x C>x +C")
+    other = play(clone(atms), "B>x A>! on")
+    assert (atms.label("x"), other.label("x")) == (sets("A"), sets("B C"))
 
 
 def test_any_hashable_is_a_name():
