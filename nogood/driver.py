@@ -16,6 +16,7 @@ from nogood.kernels.jit import FULL, GAVE_UP, PAUSED
 # A unit of work is about one array element visited, so a call lasts some milliseconds.
 WORK_PER_CALL = 1_000_000
 MEGABYTE = 2**20
+BYTES_PER_COPY = 32 * MEGABYTE
 
 State = TypeVar("State")
 Array = TypeVar("Array")
@@ -109,14 +110,24 @@ class Run:
         array.fill(value)
         return array
 
-    def enlarged(self, array: Array, length: int) -> Array:
+    def enlarged(self, array: Array, length: int, *, unless_expired: bool = False) -> Array:
         """Give the array itself if it is so long, and else a zero-padded copy at least twice its
-        length, which takes its place in the memory account."""
+        length, which takes its place in the memory account.
+
+        Gigabytes are copied in steps, between which Ctrl-C is seen. With `unless_expired`, a limit
+        that strikes then gives back the old array.
+        """
         old: Any = array
         if length <= len(old):
             return array
         new = self.zeros((max(length, 2 * len(old)), *old.shape[1:]), old.dtype)
-        new.view(np.uint8)[: len(old.view(np.uint8))] = old.view(np.uint8)  # records copy slowly
+        source = old.reshape(-1).view(np.uint8)  # records copy slowly
+        target = new.reshape(-1).view(np.uint8)[: len(source)]
+        for start in range(0, len(source), BYTES_PER_COPY):
+            if start and unless_expired and self.expired():
+                self.release(new)
+                return array
+            target[start : start + BYTES_PER_COPY] = source[start : start + BYTES_PER_COPY]
         self.release(old)
         result: Array = new
         return result

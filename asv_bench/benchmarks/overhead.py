@@ -32,7 +32,7 @@ class ColdCompilation:
 
     param_names = ["solver"]
     families = {
-        **dict.fromkeys(["awc", "breakout"], "3sat"),
+        **dict.fromkeys(["awc", "breakout", "atms", "tagged-atms"], "3sat"),
         **dict.fromkeys(["maxmin", "srs", "genet", "forward-checking"], "fuzzy"),
         **dict.fromkeys(["proof-annealing", "sl"], "abduction"),
     }

@@ -1,11 +1,12 @@
 """Making and enlarging the arrays of a network."""
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from nogood.buffers import pair_set, record, roomier_pair_set
-from nogood.driver import MEGABYTE, Run
+from nogood.driver import Run
 from nogood.kernels.atms import state as k
 from nogood.kernels.atms.environments import SUMMARIES
 from nogood.kernels.atms.index import LINKS_PER_WORD
@@ -13,7 +14,6 @@ from nogood.kernels.atms.state import State
 from nogood.kernels.bits import words_for
 
 FIRST_ROWS = 256  # of each pool
-BYTES_PER_COPY = 32 * MEGABYTE
 MOST_ROWS = 2**31 - 1
 
 
@@ -82,33 +82,19 @@ def with_justifications(s: State, run: Run, nodes: int, count: int, places: int)
 def roomier(s: State, run: Run) -> State:
     """Give a state with the room that the kernel last asked for, unless time runs out first."""
     store, tally = s.store, s.store.tally
+    enlarged = functools.partial(run.enlarged, unless_expired=True)
     links = tally.links + LINKS_PER_WORD * tally.wanted
     if max(tally.entries + 1, links) > MOST_ROWS:
         raise MemoryError
     return s._replace(
         store=store._replace(
-            entries=_enlarged(run, store.entries, tally.entries + 1),
-            branches=_enlarged(run, store.branches, tally.entries + 1),
-            words=_enlarged(run, store.words, tally.words + tally.wanted),
+            entries=enlarged(store.entries, tally.entries + 1),
+            branches=enlarged(store.branches, tally.entries + 1),
+            words=enlarged(store.words, tally.words + tally.wanted),
         ),
         filed=s.filed._replace(
-            links=_enlarged(run, s.filed.links, links),
+            links=enlarged(s.filed.links, links),
             mentioned=roomier_pair_set(run, s.filed.mentioned),
         ),
-        picked=_enlarged(run, s.picked, tally.entries + 3),
+        picked=enlarged(s.picked, tally.entries + 3),
     )
-
-
-def _enlarged(run: Run, array: Any, length: int) -> Any:
-    """Like `Run.enlarged`, but in steps: to copy gigabytes at once would outlast a time limit."""
-    if array.nbytes <= BYTES_PER_COPY or length <= len(array):
-        return run.enlarged(array, length)
-    new = run.zeros(max(length, 2 * len(array)), array.dtype)
-    source, target = array.view(np.uint8), new.view(np.uint8)[: array.nbytes]
-    for start in range(0, array.nbytes, BYTES_PER_COPY):
-        if run.expired():
-            run.release(new)
-            return array
-        target[start : start + BYTES_PER_COPY] = source[start : start + BYTES_PER_COPY]
-    run.release(array)
-    return new

@@ -128,7 +128,10 @@ def test_help_loads_nothing_heavy():
 )
 def test_ctrl_c_stops_a_solve(solver, parameters):
     script = f"""import nogood, os, signal, subprocess, sys
-problem = nogood.generate("3sat", n=5000)
+holes = range(14)  # no solver here refutes the pigeonhole principle in reasonable time
+pairs = [(str(a), str(b)) for a in range(15) for b in range(a)]
+nogoods = [{{a: hole, b: hole}} for a, b in pairs for hole in holes]
+problem = nogood.CSP({{str(pigeon): holes for pigeon in range(15)}}, nogoods)
 nogood.solve(nogood.generate("3sat", n=9), {solver!r})
 interrupt = f"import os, time; time.sleep(0.3); os.kill({{os.getpid()}}, 2)"
 subprocess.Popen([sys.executable, "-c", interrupt])

@@ -147,7 +147,7 @@ def test_the_invariant_across_words(gaps):
 
 def test_the_invariant_with_tiny_buffers_and_budgets(monkeypatch):
     monkeypatch.setattr(buffers, "FIRST_ROWS", 1)
-    monkeypatch.setattr(buffers, "BYTES_PER_COPY", 64)
+    monkeypatch.setattr("nogood.driver.BYTES_PER_COPY", 64)
     monkeypatch.setattr(driver, "WORK_PER_CALL", 5)
     monkeypatch.setattr(engine, "LEAST_WASTE", 0)
     for seed in range(100, 115):
