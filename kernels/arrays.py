@@ -3,8 +3,9 @@
 Ragged data is a pair of arrays: row i is `values[offsets[i]:offsets[i + 1]]`.
 """
 
+import operator
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Protocol, TypeVar, get_args, overload
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, TypeVar, get_args, overload
 
 import numpy as np
 from numba import types
@@ -26,17 +27,32 @@ Float = Annotated[float, np.float64]
 NONE = -1  # no such index; also the end of a chain
 
 
-class Record:
+# Type checkers need not know of NumPy's own attributes, whose names a field may take.
+if TYPE_CHECKING:
+    _Struct = object
+else:
+    _Struct = np.void
+
+
+class Record(_Struct):
     """Declares a struct: a subclass's fields, each an Int, Long or Float, become its `dtype`.
 
-    Kernels get a record by reference, so they can assign to its fields.
+    Kernels get a record by reference, so they can assign to its fields. In Python each field is a
+    property, which is many times as fast as an attribute of `numpy.record`.
     """
 
     dtype: ClassVar[np.dtype[np.void]]
 
     def __init_subclass__(cls) -> None:
         fields = [(name, get_args(hint)[1]) for name, hint in cls.__annotations__.items()]
-        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
+        layout: Any = cls, np.dtype(fields, align=True)
+        cls.dtype = np.dtype(layout)
+        for name, _ in fields:
+            setattr(cls, name, _field(name))
+
+
+def _field(name: str) -> property:
+    return property(operator.itemgetter(name), lambda self, value: self.__setitem__(name, value))
 
 
 Item = TypeVar("Item", bound=Record, covariant=True)

@@ -16,7 +16,7 @@ def record(kind: type[AnyRecord], **values: float) -> AnyRecord:
     """Make one record, zero in the fields not given."""
     made: Any = np.zeros(1, kind.dtype)[0]
     for name, value in values.items():
-        np.void.__setitem__(made, name, value)
+        made[name] = value
     result: AnyRecord = made
     return result
 

@@ -31,6 +31,11 @@ def default_memory_limit() -> float:
     return total / 4 / MEGABYTE
 
 
+@functools.cache
+def _dtype_of(kind: Any) -> np.dtype[Any]:
+    return kind.dtype if isinstance(kind, type) and issubclass(kind, Record) else np.dtype(kind)
+
+
 class Run:
     """What a solver gets beside its problem.
 
@@ -96,7 +101,7 @@ class Run:
 
     def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Any:
         """Allocate an array of a NumPy type or of a Record. Past the limit, raise MemoryError."""
-        dtype = dtype.dtype if Record in getattr(dtype, "__bases__", ()) else np.dtype(dtype)
+        dtype = dtype if isinstance(dtype, np.dtype) else _dtype_of(dtype)
         count = int(np.prod(shape, dtype=object)) if isinstance(shape, tuple) else int(shape)
         self._bytes += count * dtype.itemsize
         if self._bytes > self.memory_limit * MEGABYTE:

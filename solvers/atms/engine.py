@@ -23,6 +23,7 @@ Names = Iterable[Hashable]
 Label = set[frozenset[Any]]
 Value = TypeVar("Value")
 
+MOST_WAITING = 1000  # nogoods
 LEAST_WASTE = 10_000  # removed entries; fewer are not worth collecting
 
 
@@ -66,6 +67,8 @@ class ATMS:
         self._nodes: dict[Hashable, int] = {FALSE: state.FALSE, object(): state.PARTIAL}
         self._assumptions: dict[Hashable, int] = {}
         self._names: list[Hashable] = []  # of the assumptions
+        self._derived: set[Hashable] = set()  # every consequent, and perhaps some that were undone
+        self._waiting: list[tuple[tuple[Hashable, ...], Hashable]] = []
         self._unfinished: tuple[Checkpoint, int] | None = None  # where a call began, with its nodes
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
@@ -105,7 +108,11 @@ class ATMS:
 
     def add_justification(self, antecedents: Names, consequent: Hashable) -> None:
         """Record that some nodes imply another. None make a premise, and FALSE makes a nogood."""
-        self._call(self._justify, _nodes("antecedents", antecedents), _hashable(consequent))
+        body = _nodes("antecedents", antecedents)
+        if consequent is FALSE and self._can_wait(body):
+            self._waiting.append((body, FALSE))
+        else:
+            self._call(self._justify, body, _hashable(consequent))
 
     def add_justifications(self, justifications: Iterable[tuple[Names, Hashable]]) -> None:
         """Add pairs of antecedents and a consequent in one call, which is much faster."""
@@ -186,12 +193,27 @@ class ATMS:
         """Give the maximal consistent, unblocked environments: the complements of `diagnoses`."""
         return self._call(self._diagnose, True)
 
+    def _can_wait(self, nogood: tuple[Hashable, ...]) -> bool:
+        """A nogood of plain assumptions is one environment and only removes others. It can wait
+        for the next call, and go to the kernel with many more at a fraction of the overhead."""
+        is_free = self._time_limit is None and self._unfinished is None
+        is_plain = all(map(self._assumptions.__contains__, nogood)) and self._derived.isdisjoint(
+            nogood
+        )
+        return is_free and is_plain and len(self._waiting) < MOST_WAITING
+
     def _call(self, action: Callable[..., Value], *arguments: Any) -> Value:
         """Do something within the limits. If it fails, the next call first takes it back."""
+        if self._waiting:
+            self._attempt(self._justify_all, self._waiting)
+            self._waiting = []
+        return self._attempt(action, *arguments)
+
+    def _attempt(self, action: Callable[..., Value], *arguments: Any) -> Value:
         self._recover()
         start, run = self._begin(), self._network.run
         if start.removals > max(start.entries // 2, start.places, LEAST_WASTE):
-            return self._call(action, *arguments)  # recovering also drops the removed entries
+            return self._attempt(action, *arguments)  # recovering also drops the removed entries
         run.stop, run.memory_limit = None, self._memory_limit
         run.time_limit = None if self._time_limit is None else run.seconds + self._time_limit
         try:
@@ -248,11 +270,13 @@ class ATMS:
         self._network.assume(list(map(self._node, new)))
 
     def _justify(self, antecedents: tuple[Hashable, ...], consequent: Hashable) -> None:
+        self._derived.add(consequent)
         body = list(map(self._node, dict.fromkeys(antecedents)))
         self._network.justify(self._node(consequent), body)
 
     def _justify_all(self, pairs: list[tuple[tuple[Hashable, ...], Hashable]]) -> None:
         """Nogoods go first, since they prune what the others would build."""
+        self._derived.update(consequent for _, consequent in pairs)
         for part in ([p for p in pairs if p[1] is FALSE], [p for p in pairs if p[1] is not FALSE]):
             bodies = [dict.fromkeys(antecedents) for antecedents, _ in part]
             flat = np.fromiter(map(self._node, itertools.chain.from_iterable(bodies)), np.int32)

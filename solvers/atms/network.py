@@ -111,8 +111,7 @@ class Network:
         if node >= len(s.store.nodes) or count > len(s.justifications) or stop > len(s.uses):
             self.state = buffers.with_justifications(s, self.run, node + 1, count, stop)
         self._justifications, self._places = count, stop
-        now: Any = s.now
-        np.void.__setitem__(now, "given", count)
+        s.now.given = count
         return starts
 
     def refocus(self, new: Collection[Environment], vanished: Collection[Environment]) -> None:
