@@ -24,6 +24,11 @@ FAMILIES = {
     "horn": {
         "abduction": "nogood.generators.abduction:abduction",
     },
+    "separable": {
+        "knapsack": "nogood.generators.knapsack:knapsack",
+        "cutting-stock": "nogood.generators.cutting_stock:cutting_stock",
+        "lsi": "nogood.generators.lsi:lsi",
+    },
 }
 
 Family = str | Callable[..., Problem]

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from nogood.problems import Problem, Verdict, verify
     from nogood.problems.csp import CSP
     from nogood.problems.horn import HornProblem
+    from nogood.problems.separable import SeparableProblem
     from nogood.result import Answer, Result
     from nogood.solvers import solve
+    from nogood.solvers.what_if import WhatIf
     from nogood.studies import load_runs, run_study
 
 __version__ = "0.1.0"
@@ -30,7 +32,9 @@ __all__ = [
     "Problem",
     "Result",
     "Run",
+    "SeparableProblem",
     "Verdict",
+    "WhatIf",
     "WrongAnswerError",
     "generate",
     "load_runs",
@@ -49,6 +53,8 @@ _HOMES = {
     "problems": ["Problem", "Verdict", "verify"],
     "problems.csp": ["CSP"],
     "problems.horn": ["HornProblem"],
+    "problems.separable": ["SeparableProblem"],
+    "solvers.what_if": ["WhatIf"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
     "studies": ["load_runs", "run_study"],

@@ -31,6 +31,11 @@ SOLVERS = {
         "highs": "nogood.solvers.horn_peers:highs",
         "cpsat": "nogood.solvers.horn_peers:cpsat",
     },
+    "separable": {
+        "nj": "nogood.solvers.nj:nj",
+        "highs": "nogood.solvers.separable_peers:highs",
+        "cpsat": "nogood.solvers.separable_peers:cpsat",
+    },
 }
 
 Solver = str | Callable[..., Answer]

@@ -93,6 +93,17 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("result", metavar="RESULT.json", help="as `nogood solve --json` prints it")
 
 
+def _sweep(parser: argparse.ArgumentParser) -> None:
+    _add_problem(parser)
+    parser.add_argument("--row", metavar="NAME", help="whose bound; needed if there are several")
+    parser.add_argument("--from", dest="first", metavar="A", required=True, help="the first bound")
+    parser.add_argument("--to", dest="last", metavar="B", required=True, help="the last bound")
+    parser.add_argument("--step", metavar="S", help="by default, one that gives about 100 bounds")
+    _add_parameters(parser, "a parameter of the solver; see `nogood list nj`")
+    _add_limits(parser)
+    parser.add_argument("--out", metavar="DIR", required=True, help="for the table and the plot")
+
+
 def _add_running(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", required=True, help="the folder for the results")
     parser.add_argument("--jobs", type=int, metavar="N", help="runs at once; by default one a core")
@@ -153,6 +164,7 @@ _COMMANDS = {
     "generate": ("generating:generate", "Write a set of instances, with a manifest.", _generate),
     "solve": ("solving:solve", "Solve a problem, and check the answer.", _solve),
     "verify": ("verifying:verify", "Check a saved result against its problem.", _verify),
+    "sweep": ("sweeping:sweep", "Plot the optimum against one row's bound.", _sweep),
     "study": ("studying:study", "Run or resume a study, and write its report.", _study),
     "report": ("studying:report", "Write a study's report from its recorded runs.", _report),
     "fit": ("fitting:fit", "Fit a·n^b and a·b^n to any table of runs.", _fit),

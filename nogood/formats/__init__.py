@@ -27,6 +27,11 @@ FORMATS = {
     "cnf": Format((".cnf", ".dimacs"), "cnf:read_cnf", "cnf:write_cnf"),
     "col": Format((".col",), "col:read_col", "col:write_col"),
     "horn": Format((".horn", ".atms"), "horn:read_horn", "horn:write_horn"),
+    "opb": Format((".opb",), "opb:read_opb"),
+    "mps": Format((".mps",), "mps:read_mps"),
+    "lp": Format((".lp",), "mps:read_lp"),
+    "knapsack": Format((), "knapsack:read_knapsack"),
+    "orlib-mknap": Format((), "knapsack:read_mknap"),
     "json": Format((".json",), "json_form:read_json", "json_form:write_json"),
 }
 

@@ -12,6 +12,7 @@ from nogood.errors import InputError, brief
 KINDS = {
     "csp": "nogood.problems.csp:CSP",
     "horn": "nogood.problems.horn:HornProblem",
+    "separable": "nogood.problems.separable:SeparableProblem",
 }
 
 

@@ -1,0 +1,1 @@
+"""Kernels for search by nogood justifications."""
