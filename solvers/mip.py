@@ -53,12 +53,14 @@ class Outcome(NamedTuple):
         values: The best x, or None. They are whole unless the model was relaxed.
         bound: No solution costs less; None where that is not known.
         counters: The solver's own measures of its effort.
+        duals: Of a relaxed model's rows, once it is solved.
     """
 
     status: Status
     values: Vector | None
     bound: float | None
     counters: dict[str, float]
+    duals: Vector | None = None
 
 
 def solve_with_highs(model: Model, run: Run) -> Outcome:
@@ -101,7 +103,7 @@ def relax_with_highs(model: Model, run: Run) -> Outcome:
         [duals * np.nan_to_num(sides), reduced * np.where(reduced > 0, model.lower, model.upper)]
     )
     bound = math.fsum(terms.tolist()) - 1e-14 * np.abs(terms).sum()
-    return Outcome(status, np.array(solution.col_value), float(bound), counters)
+    return Outcome(status, np.array(solution.col_value), float(bound), counters, duals)
 
 
 def _run_highs(

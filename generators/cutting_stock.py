@@ -1,0 +1,101 @@
+"""The family `cutting-stock`."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from nogood import draws, limits
+from nogood.buffers import stream
+from nogood.errors import InputError
+from nogood.parameters import Count, Range
+from nogood.problems.separable import SeparableProblem
+
+Shelf = tuple[int, int]  # length and depth
+Pattern = tuple[int, ...]  # the waste, then a count for each shelf
+
+LENGTH, DEPTH = 2500, 1220  # of a board
+REFERENCE = ((860, 230), (480, 230), (650, 220), (380, 220), (410, 260), (420, 260))
+DEMAND = (1, 4, 1, 3, 4, 8)  # for each board
+FILL = (0.55, 0.85)  # the share of the boards that the demand for random shelves covers
+
+
+def cutting_stock(
+    seed: int,
+    *,
+    n: Count,
+    boards: Count | None = None,
+    shelves: Literal["reference", "random"] = "reference",
+    patterns: Count = 92,
+    skip: Annotated[int, Range(0)] = 0,
+) -> SeparableProblem:
+    """Choose a cutting pattern for each lot of boards, to meet the demand with least waste.
+
+    The problem and the demand are those of Maruyama and others (1992). Their patterns are not
+    published, so the board, the shelves and the patterns are our reconstruction.
+
+    Args:
+        n: Lots.
+        boards: Share out so many boards among the lots; a value is then (pattern, boards). By
+            default each lot is one board, and a value is a pattern's number.
+        shelves: The six reference shelves, for which the seed plays no part, or random ones.
+        patterns: How many of the least wasteful patterns there are to choose from.
+        skip: Leave out so many of the best of those.
+    """
+    if boards is not None and boards < n:
+        raise InputError(f"{boards} boards are too few for {n} lots")
+    listed = cutting_patterns(REFERENCE if shelves == "reference" else _random_shelves(seed))
+    numbered = list(enumerate(listed[:patterns], 1))[skip:]
+    if not numbered:
+        raise InputError(f"skip={skip} leaves none of the {len(listed[:patterns])} patterns")
+    counts = range(1, (boards or n) - n + 2)
+    limits.check_size(n * len(numbered) * len(counts), limits.VALUES // 2, "values")
+    domain = [(k, count) if boards else k for k, _ in numbered for count in counts]
+    names = [f"lot{number}" for number in range(1, n + 1)]
+
+    def terms(place: int) -> dict[str, list[int]]:
+        return dict.fromkeys(names, [cut[place] * count for _, cut in numbered for count in counts])
+
+    rows: list[dict[str, Any]] = [
+        {"name": f"shelf{k}", "terms": terms(k), "op": ">=", "bound": (boards or n) * demand}
+        for k, demand in enumerate(DEMAND, 1)
+    ]
+    if boards:
+        used = dict.fromkeys(names, list(counts) * len(numbered))
+        rows.append({"name": "boards", "terms": used, "op": "=", "bound": boards})
+    objective = {"name": "waste", "sense": "min", "terms": terms(0)}
+    return SeparableProblem(dict.fromkeys(names, domain), rows, objective)
+
+
+def cutting_patterns(shelves: Sequence[Shelf]) -> list[Pattern]:
+    """List all stacks of at most two kinds of strip that leave no room for another, best first."""
+    areas = [length * depth for length, depth in shelves]
+    thinnest, found = min(depth for _, depth in shelves), set()
+    for (one, first), (other, second) in itertools.combinations(_strips(shelves), 2):
+        for a, b in itertools.product(range(DEPTH // one + 1), range(DEPTH // other + 1)):
+            if 0 <= DEPTH - a * one - b * other < thinnest:
+                counts = [a * x + b * y for x, y in zip(first, second, strict=True)]
+                used = sum(count * area for count, area in zip(counts, areas, strict=True))
+                found.add((LENGTH * DEPTH - used, *counts))
+    return sorted(found)
+
+
+def _strips(shelves: Sequence[Shelf]) -> Iterator[tuple[int, list[int]]]:
+    """Give the depth and the counts of each full strip. Shelves come in pairs of one depth."""
+    for place in range(0, len(shelves), 2):
+        (one, depth), (other, _) = shelves[place : place + 2]
+        for count in range(LENGTH // one + 1):
+            others, left = divmod(LENGTH - count * one, other)
+            if left < one:
+                yield depth, [0] * place + [count, others] + [0] * (len(shelves) - place - 2)
+
+
+def _random_shelves(seed: int) -> list[Shelf]:
+    source = stream(seed, "cutting-stock")
+    while True:
+        depths = np.repeat(200 + 10 * draws.permutation(source, 21)[:3], 2)
+        lengths = 300 + 10 * draws.below_each(source, np.full(len(DEMAND), 71))
+        fill = (lengths * depths) @ DEMAND / (LENGTH * DEPTH)
+        if FILL[0] <= fill <= FILL[1] and (lengths[::2] != lengths[1::2]).all():
+            return list(zip(lengths.tolist(), depths.tolist(), strict=True))

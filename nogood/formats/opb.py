@@ -1,0 +1,93 @@
+"""Linear pseudo-Boolean problems, in the OPB format of the Pseudo-Boolean competitions."""
+
+import re
+from typing import Any
+
+from nogood.errors import InputError, at, brief, warn
+from nogood.formats.files import Source
+from nogood.problems.exact import Exact, parse_decimal
+from nogood.problems.separable import SeparableProblem
+
+_NAME = r"[^\W\d][\w\[\]{}^.]*"
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_COMMENT = re.compile(r"^[^\S\n]*\*.*", re.MULTILINE)
+_DECLARED = re.compile(r"#variable=\s*[0-9]+\s+#constraint=\s*([0-9]{1,18})")
+_LABEL = re.compile(r"\s*(?:@(\S+)|([^\s:]+)\s*:)")
+_TERM = re.compile(rf"\s*(?:([-+])\s*)?(?:({_NUMBER})\s*(?:\*\s*)?)?(~?)({_NAME})")
+_FACTOR = re.compile(rf"\s*(?:\*\s*)?~?({_NAME})")
+_RELATION = re.compile(rf"\s*(<=|>=|==?)\s*(?:([-+])\s*)?({_NUMBER})\s*")
+
+
+def read_opb(source: Source) -> SeparableProblem:
+    """Linear rows over 0-1 variables, such as `+2 x1 -1 ~x2 >= 1;`, and `min:` or `max:`.
+
+    The older `+2*x1` is read too, and a row may have a label, `name:` or `@name`.
+    """
+    text = source.text()
+    *statements, rest = _COMMENT.sub("", text).split(";")
+    variables: dict[str, tuple[int, int]] = {}
+    rows: list[dict[str, Any]] = []
+    objective, line = None, 1
+    for statement in [*statements, rest]:
+        blank = len(statement) - len(statement.lstrip())
+        with at(f"line {line + statement.count(chr(10), 0, blank)}"):
+            if statement.strip():
+                row = _statement(statement, f"row{len(rows) + 1}")
+                variables |= dict.fromkeys(row["terms"], (0, 1))
+                if "op" in row:
+                    rows.append(row)
+                elif objective is None:
+                    objective = row
+                else:
+                    raise InputError("there is a second objective")
+            last = line + statement.rstrip().count("\n")
+        line += statement.count("\n")
+    if rest.strip():
+        raise InputError(f"line {last}: expected ';', found the end of the file")
+    _check_count(text, len(rows), source.name)
+    if not rows and objective is None:
+        raise InputError("there is no row and no objective")
+    if all(re.fullmatch("x[0-9]+", name) for name in variables):
+        variables = dict.fromkeys(sorted(variables, key=lambda name: (len(name), name)), (0, 1))
+    return SeparableProblem(variables, rows, objective)
+
+
+def _statement(text: str, name: str) -> dict[str, Any]:
+    """Read a row, or the objective."""
+    place = 0
+    if label := _LABEL.match(text):
+        name, place = label[1] or label[2], label.end()
+    is_objective = name.lower() in ("min", "max")
+    with at("the objective" if is_objective else f"row {brief(name)}"):
+        if name == "soft" or text.lstrip().startswith("["):
+            raise InputError("soft rows (WBO) are not read")
+        terms, place = _terms(text, place)
+        relation = _RELATION.fullmatch(text, place)
+        if is_objective and not text[place:].strip():
+            return {"sense": name.lower(), "terms": terms}
+        if is_objective or not relation:
+            wanted = "';'" if is_objective else "a relation such as '>= 1;'"
+            found = " ".join(text[place:].split())
+            raise InputError(f"expected a term or {wanted}, found {brief(found or ';')}")
+        bound = parse_decimal((relation[2] or "") + relation[3])
+        return {"name": name, "terms": terms, "op": relation[1], "bound": bound}
+
+
+def _terms(text: str, place: int) -> tuple[dict[str, list[Exact]], int]:
+    """Give each variable's term at 0 and at 1, and the place where the terms end."""
+    terms: dict[str, list[Exact]] = {}
+    while term := _TERM.match(text, place):
+        sign, number, negation, name = term.groups()
+        place = term.end()
+        if factor := _FACTOR.match(text, place):
+            raise InputError(f"the product of {brief(name)} and {brief(factor[1])} is not separable")
+        terms.setdefault(name, [0, 0])[not negation] += parse_decimal((sign or "") + (number or "1"))
+    return terms, place
+
+
+def _check_count(text: str, rows: int, name: str) -> None:
+    if (header := _DECLARED.search(text, 0, 1000)) and (declared := int(header[1])) != rows:
+        counts = f"the header declares {declared:,} rows, but there are {rows:,}"
+        if declared > rows:
+            raise InputError(f"{counts}; the file may be cut off")
+        warn(f"{name}: {counts}; all of them are read")

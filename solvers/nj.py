@@ -1,0 +1,58 @@
+"""The solver `nj`."""
+
+import math
+from typing import Literal
+
+from nogood.driver import Run
+from nogood.errors import InputError
+from nogood.problems.separable import SeparableProblem
+from nogood.result import Answer
+from nogood.solvers.nj_plan import multipliers
+from nogood.solvers.nj_rows import Rows
+from nogood.solvers.nj_search import Method, Search
+
+FEW_CHOICES = 12  # in bits; up to here the search ends before a surrogate row could be worked out
+
+
+def nj(
+    problem: SeparableProblem,
+    run: Run,
+    *,
+    mode: Literal["auto", "faithful", "fast", "surrogate"] = "auto",
+    order: Literal["auto", "fixed", "sorted", "dynamic"] = "auto",
+    symmetric: bool | None = None,
+    trace: bool = False,
+) -> Answer:
+    """Exact search that learns nogood justifications: inequalities that rule out solutions.
+
+    Maruyama, Minoda, Sawada, Takizawa and Kawato (1992). The modes fast and surrogate, and the
+    sorted order, are ours.
+
+    Args:
+        mode: As in the paper; with stronger justifications; or also with a redundant row from the
+            LP's duals. By default the last, except on tiny problems.
+        order: Variables and values as given; sorted for speed; or variables chosen during the
+            search. By default fixed in faithful mode, and else sorted.
+        symmetric: Ban a value for all variables once it fails for one. They must all have the
+            same terms. By default on where they do.
+        trace: Record the objective of each better solution.
+    """
+    rows = Rows(problem, run)
+    method, bounds = settle(rows, mode, order, symmetric, trace), rows.bounds(problem)
+    factors = multipliers(rows, bounds, run) if method.mode == "surrogate" else []
+    search = Search(rows, method, factors, run)
+    search.ask(bounds)
+    search.work(run)
+    return search.answer()
+
+
+def settle(rows: Rows, mode: str, order: str, symmetric: bool | None, trace: bool) -> Method:
+    """Choose what the parameters leave open."""
+    if mode == "auto":
+        bits = sum(map(math.log2, map(len, rows.problem.domains)))
+        mode = "fast" if bits <= FEW_CHOICES else "surrogate"
+    if order == "auto":
+        order = "fixed" if mode == "faithful" else "sorted"
+    if symmetric and not rows.are_variables_alike:
+        raise InputError("symmetric needs variables that all have the same terms in every row")
+    return Method(mode, order, rows.are_variables_alike if symmetric is None else symmetric, trace)

@@ -1,0 +1,109 @@
+"""What is settled before a search starts: the surrogate row, and the order. Both are ours."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from nogood.driver import Run
+from nogood.kernels.arrays import Floats, Longs
+from nogood.problems.separable import LARGEST_SUM
+from nogood.solvers.mip import Model, relax_with_highs
+from nogood.solvers.nj_rows import Rows
+
+PENALTY = 1000.0  # for missing a row by its whole range, in ranges of the objective
+MOST_CUTS = 60
+
+
+def multipliers(rows: Rows, bounds: Sequence[int], run: Run) -> list[int]:
+    """Give whole factors for all rows, in the ratios of the LP's duals; none if that is no use.
+
+    Any factors of at least 0 give a row that the others imply, so rounding costs no exactness.
+    """
+    if len(bounds) < 2 or not rows.problem.n:
+        return []
+    spans = np.maximum(np.array(rows.highest) - rows.lowest, 1).astype(float)
+    least = np.minimum.reduceat(rows.weights, rows.starts)
+    weights = (rows.weights - least.take(rows.problem.owner, 0)) / spans
+    room = (np.array(bounds) - rows.lowest) / spans
+    if len(bounds) == 2:
+        duals = np.array([_only_dual(rows, weights, room[1])])
+    else:
+        duals = _duals(rows, weights, room, run)
+    if not (duals > 0).any():
+        return []
+    ratios = np.append(1.0, duals) / spans
+    reach = np.maximum.reduceat(np.abs(rows.weights), rows.starts).sum(0) + 1.0
+    return [int(factor) for factor in ratios * (LARGEST_SUM / 4 / (ratios @ reach))]
+
+
+def _only_dual(rows: Rows, weights: Floats, room: float) -> float:
+    """Maximize the Lagrangian of one row, by cutting its tangents from both sides."""
+    costs, sizes = weights.T.copy()
+
+    def tangent(dual: float) -> tuple[float, float]:
+        prices = costs + dual * sizes
+        least = np.minimum.reduceat(prices, rows.starts)
+        cheapest = np.where(prices == least.take(rows.problem.owner), sizes, np.inf)
+        size = np.minimum.reduceat(cheapest, rows.starts).sum()
+        return least.sum() - dual * size, size - room
+
+    rising, falling, dual = tangent(0), tangent(PENALTY**2), 0.0
+    if rising[1] <= 0 or falling[1] >= 0:
+        return 0.0 if rising[1] <= 0 else PENALTY**2
+    for _ in range(MOST_CUTS):
+        dual = (falling[0] - rising[0]) / (rising[1] - falling[1])
+        height, slope = tangent(dual)
+        if not falling[1] < slope < rising[1]:
+            break
+        rising, falling = ((height, slope), falling) if slope > 0 else (rising, (height, slope))
+    return max(dual, 0.0)
+
+
+def _duals(rows: Rows, weights: Floats, room: Floats, run: Run) -> Floats:
+    """Solve the relaxation. Rows may be missed at a price, so that it always has duals."""
+    problem, height = rows.problem, len(room) - 1
+    offsets, copies = problem.domain_offsets, 1
+    if rows.are_variables_alike:
+        offsets, copies = offsets[:2], problem.n
+    width = int(offsets[-1])
+    block = np.column_stack([weights[:width, 1:].T, np.full(height, -1.0)])
+    row_numbers, columns = block.nonzero()
+    entries = np.append(block[row_numbers, columns], np.ones(width))
+    columns = np.append(columns + (columns == width) * row_numbers, np.arange(width))
+    starts = np.searchsorted(row_numbers, np.arange(height))
+    indptr = np.append(starts, len(row_numbers) + offsets)
+    ones = np.full(len(offsets) - 1, float(copies))
+    model = Model(
+        costs=np.append(weights[:width, 0], np.full(height, PENALTY)),
+        matrix=csr_array((entries, columns, indptr), (len(indptr) - 1, width + height)),
+        row_lower=np.append(np.full(height, -np.inf), ones),
+        row_upper=np.append(room[1:], ones),
+        lower=np.zeros(width + height),
+        upper=np.full(width + height, 2.0 * copies),
+    )
+    duals = relax_with_highs(model, run).duals
+    return np.zeros(height) if duals is None else np.maximum(-duals[:height], 0)
+
+
+def quick_order(rows: Rows, weights: Longs, has_surrogate: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Give the variables from the first to be changed, and all literals in the order of trial.
+
+    Cheap values come first, by the surrogate row if there is one. The variables whose choice is
+    least clear are changed first. Variables that are alike go by the objective instead: the LP
+    mixes several of their values, which the surrogate row then cannot tell apart.
+    """
+    problem, starts = rows.problem, rows.starts
+    prices = weights[:, -1 if has_surrogate and not rows.are_variables_alike else 0]
+    literals = np.lexsort((weights[:, 0], prices, problem.owner))
+    first = literals[starts]
+    second = literals[np.minimum(starts + 1, problem.domain_offsets[1:] - 1)]
+    regret = (prices[second] - prices[first]).astype(float)
+    if not has_surrogate:
+        spans = np.maximum(np.array(rows.highest[1:]) - rows.lowest[1:], 1)
+        regret /= 1e-12 + (np.abs(weights[first, 1:] - weights[second, 1:]) / spans).sum(1)
+    variables = np.argsort(regret, kind="stable")
+    places = np.argsort(variables)
+    return variables, literals[np.argsort(places[problem.owner], kind="stable")]
