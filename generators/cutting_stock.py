@@ -55,7 +55,8 @@ def cutting_stock(
     names = [f"lot{number}" for number in range(1, n + 1)]
 
     def terms(place: int) -> dict[str, list[int]]:
-        return dict.fromkeys(names, [cut[place] * count for _, cut in numbered for count in counts])
+        table = [cut[place] * count for _, cut in numbered for count in counts]
+        return dict.fromkeys(names, table)
 
     rows: list[dict[str, Any]] = [
         {"name": f"shelf{k}", "terms": terms(k), "op": ">=", "bound": (boards or n) * demand}

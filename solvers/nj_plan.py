@@ -88,7 +88,9 @@ def _duals(rows: Rows, weights: Floats, room: Floats, run: Run) -> Floats:
     return np.zeros(height) if duals is None else np.maximum(-duals[:height], 0)
 
 
-def quick_order(rows: Rows, weights: Longs, has_surrogate: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+def quick_order(
+    rows: Rows, weights: Longs, has_surrogate: bool
+) -> tuple[NDArray[Any], NDArray[Any]]:
     """Give the variables from the first to be changed, and all literals in the order of trial.
 
     Cheap values come first, by the surrogate row if there is one. The variables whose choice is

@@ -1,6 +1,7 @@
 """A separable problem as rows "sum <= bound" of integers, and a justification back in words."""
 
 import functools
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -55,6 +56,19 @@ class Rows:
             return False
         blocks = self.weights.reshape(self.problem.n, -1)
         return bool((blocks == blocks[0]).all())
+
+    def floor(self, factors: Sequence[int]) -> int:
+        """Give the least sum of the surrogate row with these factors."""
+        return int(np.minimum.reduceat(self.weights @ np.array(factors), self.starts).sum())
+
+    def least_cost(
+        self, factors: Sequence[int], bounds: Sequence[int], floor: int | None = None
+    ) -> float:
+        """Give the bound on the objective that a surrogate row implies."""
+        if not factors:
+            return self.lowest[0]
+        used: int = sum(map(operator.mul, factors, bounds)) - factors[0] * bounds[0]
+        return ((self.floor(factors) if floor is None else floor) - used) / max(factors[0], 1)
 
     def objective(self, cost: int) -> float:
         return plain(self.problem._objective(self.sides[0][1] * cost))

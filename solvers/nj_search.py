@@ -13,6 +13,7 @@ from nogood.kernels.jit import DONE
 from nogood.kernels.nj import state as nj_state
 from nogood.kernels.nj.search import MASK_BITS, advance
 from nogood.kernels.nj.state import ASKED, INFINITE, LATEST, START, VECTORS, Settings, State
+from nogood.kernels.nj.store import CHUNK
 from nogood.problems.variables import offsets_of
 from nogood.result import Answer, Status
 from nogood.solvers.nj_plan import quick_order
@@ -52,7 +53,8 @@ def allocate(run: Run, settings: Settings, weights: Longs, sizes: Any, memory: i
         rates=run.zeros(rows, np.float64),
         levels=run.zeros(n + 1, nj_state.Level),
         arena=run.zeros(FIRST_ARENA, np.int64),
-        sieve=run.zeros(FIRST_ARENA // 64, np.int64),
+        lanes=run.zeros(rows + 1, np.int64),
+        sieve=run.zeros(CHUNK, np.int64),
         sets=row_set(run, 0, 0),
         mask=run.zeros(n // MASK_BITS + 1, np.int32),
         banned=run.zeros(sizes[0] if settings.bans else 0, np.int32),
@@ -64,11 +66,9 @@ def allocate(run: Run, settings: Settings, weights: Longs, sizes: Any, memory: i
 
 def grow(s: State, run: Run) -> State:
     sets = roomier_row_set(run, s.sets) if s.settings.is_dynamic else s.sets
-    arena = run.enlarged(s.arena, s.now.arena_wanted)
     return s._replace(
         levels=run.enlarged(s.levels, len(sets.offsets) - 1),
-        arena=arena,
-        sieve=run.enlarged(s.sieve, len(arena) // 64 // len(s.rates) + 1),
+        arena=run.enlarged(s.arena, s.now.arena_wanted),
         sets=sets,
         trace=run.enlarged(s.trace, s.counters.solutions + 1 if s.settings.traces else 0),
     )
@@ -91,6 +91,7 @@ class Search:
         if method.order == "sorted":
             variables, literals = quick_order(rows, weights, bool(factors))
         self._places = np.argsort(variables)  # of the problem's variables in the search
+        self._literals = literals
         self._indices = literals - rows.starts[problem.owner[literals]]  # of its values there
         settings = record(
             Settings,
@@ -107,18 +108,47 @@ class Search:
         self.state = allocate(account, settings, weights, sizes, memory)
         # Raw views, since a record's fields are slow to set from Python.
         self._counters, self._now = (_raw(part) for part in (self.state.counters, self.state.now))
-        self._bounds: Sequence[int] = ()
+        self._floor = int(self.state.least[:, -1].sum())
+        self.bounds: Sequence[int] = ()
         self.is_done = False
 
     def ask(self, bounds: Sequence[int]) -> None:
         """Set a new question. What was learned from earlier ones stays."""
-        self._bounds = bounds
+        self.bounds = bounds
         self.state.vectors[ASKED] = [*bounds, self.surrogate(bounds)] if self.factors else bounds
         self._counters.fill(0)
         self._now[_STEP] = START
 
     def surrogate(self, sums: Sequence[int]) -> int:
         return int(sum(map(operator.mul, self.factors, sums)))
+
+    def least_cost(self, bounds: Sequence[int]) -> float:
+        return self.rows.least_cost(self.factors, bounds, self._floor)
+
+    def take_over(self, other: "Search") -> None:
+        """As a new search, go on with another's question, from its best solution and counters."""
+        self._counters[:] = other._counters
+        trace = self.account.enlarged(self.state.trace, len(other.state.trace))
+        trace[:] = other.state.trace
+        self.state = self.state._replace(trace=trace)
+        other.bounds = ()
+        if (best := other.state.now.best) != NONE:
+            s, literals = self.state, other._literals[other.state.answers[best]]
+            s.answers[0, self._places] = np.argsort(self._literals)[literals[other._places]]
+            s.sums[0] = s.weights[s.answers[0]].sum(0)
+            s.now.answers = 1
+
+    def release(self) -> None:
+        """Take its buffers off the account."""
+        parts = {id(part): part for part in (*self.state, *self.state.sets)}
+        for part in parts.values():
+            if isinstance(part, np.ndarray):
+                self.account.release(part)
+
+    @property
+    def spent(self) -> int:
+        """The work on the current question."""
+        return int(self._counters[_WORK])
 
     def work(self, run: Run, patience: int = INFINITE) -> bool:
         """Search until the question is answered, a limit strikes or so much work is done on it."""
@@ -152,7 +182,7 @@ class Search:
         """
         thresholds: list[int] = self.state.vectors[LATEST].tolist()
         if self.factors and (surrogate := thresholds.pop()) != INFINITE:
-            bounds = list(self._bounds)
+            bounds = list(self.bounds)
             if best != NONE:
                 bounds[0] = self.state.sums.item(best, 0) - 1
             combined = [row for row in range(1, len(bounds)) if self.factors[row]]
@@ -175,6 +205,7 @@ def _raw(source: Any) -> Longs:
 
 
 _COUNTERS = tuple(fields_of(record(nj_state.Counters)))
+_WORK = _COUNTERS.index("work")
 _STEP, _BEST, _PATIENCE = map(
     list(fields_of(record(nj_state.Progress))).index, ("step", "best", "patience")
 )

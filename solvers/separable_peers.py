@@ -40,7 +40,10 @@ def _solve(
     problem: SeparableProblem, run: Run, backend: Callable[[Model, Run], Outcome], largest: int
 ) -> Answer:
     columns = _Columns(problem)
-    outcome = backend(columns.model(largest), run)
+    model = columns.model(largest)
+    if (model.row_lower > model.row_upper).any():  # an equality with a bound between two sums
+        return Answer("infeasible")
+    outcome = backend(model, run)
     if outcome.values is None:
         return Answer(outcome.status, counters=outcome.counters)
     solution = problem.decode(columns.indices(outcome.values.astype(np.int64)))

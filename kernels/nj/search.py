@@ -4,8 +4,23 @@ from nogood.kernels.arrays import NONE
 from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, scalar_kernel
 from nogood.kernels.nj import store
 from nogood.kernels.nj.state import (
-    ASKED, ASSIGN, BANNING, BOUND, CHANGE, CHECK, END, FAIL, FLOOR, INFINITE, LATEST, PROBE,
-    REPORT, RESIDUAL, START, TRY, State,
+    ASKED,
+    ASSIGN,
+    BANNING,
+    BOUND,
+    CHANGE,
+    CHECK,
+    END,
+    FAIL,
+    FLOOR,
+    INFINITE,
+    LATEST,
+    PROBE,
+    REPORT,
+    RESIDUAL,
+    START,
+    TRY,
+    State,
 )
 from nogood.kernels.nj.witnesses import clear_witnesses, combine_witnesses, take_witness
 from nogood.kernels.sets import add_row, find_row, has_room_for_row

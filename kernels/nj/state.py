@@ -83,7 +83,8 @@ class State(NamedTuple):
 
     levels: Table[Level]
     arena: Longs
-    sieve: Longs  # a bit for each justification of one level
+    lanes: Longs  # where in the arena the bitsets start that a look-up intersects
+    sieve: Longs  # a stretch of their intersection
     sets: RowSet  # in dynamic order, each level's variables as a mask
     mask: Ints
     banned: Ints  # per place in the common list of values

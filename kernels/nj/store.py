@@ -6,13 +6,15 @@ whose thresholds reach it. The AND of one bitset per row leaves few to be compar
 """
 
 from nogood.kernels.arrays import Longs, span
+from nogood.kernels.bits import lowest_bit, popcount
 from nogood.kernels.jit import helper, kernel
 from nogood.kernels.nj.state import INFINITE, LATEST, Level, State
-from nogood.kernels.bits import lowest_bit, popcount
 
 BUCKETS = 32
 FIRST_CAPACITY = 4
 INDEXED = 16  # the least capacity that has an index
+CHUNK = 64  # words that are intersected at once, so that a look-up can end early
+FEW_WORDS = 7  # too few to be worth vector instructions
 ABOVE, BELOW = 0, -1  # which side to sift for; a bitset is XORed with it
 
 
@@ -51,36 +53,58 @@ def _size(capacity: int, rows: int) -> int:
     return capacity * rows + _words(capacity) + index
 
 
-@kernel
-def _intersect(target: Longs, source: Longs, side: int) -> None:
-    """A kernel of its own, so that it is vectorized where its caller is not."""
-    for word in range(len(target)):
-        target[word] &= source[word] ^ side
+@helper
+def choose_lanes(s: State, level: Level, vector: int, side: int) -> int:
+    """Pick and count the bitsets of all that may lie wholly above a vector, or nowhere above."""
+    rows, lanes = len(s.rates), 0
+    if level.capacity >= INDEXED:
+        for row in range(rows):
+            bucket = _bucket(s.arena, level, rows, row, s.vectors[vector, row] + 1 + side) - side
+            s.lanes[lanes] = _bitset(level, rows, row, bucket)
+            lanes += 0 < bucket < BUCKETS
+    s.counters.work += rows
+    return lanes
 
 
 @helper
-def sift(s: State, level: Level, vector: int, side: int) -> int:
-    """Mark in the sieve all that may lie wholly above a vector, or nowhere above it.
+def chunks(level: Level) -> int:
+    return (_words(level.count) + CHUNK - 1) // CHUNK
 
-    Give the number of the sieve's words.
-    """
-    rows, words, arena = len(s.rates), _words(level.count), s.arena
-    alive = _alive(level, rows)
+
+@helper
+def sift(s: State, level: Level, lanes: int, chunk: int, side: int) -> int:
+    """Intersect one chunk of the lanes into the sieve. Give its words, or 0 if nothing is left."""
+    first, arena = CHUNK * chunk, s.arena
+    alive, words = _alive(level, len(s.rates)) + first, min(_words(level.count) - first, CHUNK)
+    s.counters.work += words + (lanes * words >> 3)
+    if words > FEW_WORDS and lanes:
+        s.lanes[lanes] = s.lanes[0]
+        is_left = _intersect(
+            span(s.sieve, 0, words), arena, alive, span(s.lanes, 0, lanes + 1), first, side
+        )
+        return words if is_left else 0
     for word in range(words):
-        s.sieve[word] = arena[alive + word]
-    s.counters.work += rows + words
-    if level.capacity >= INDEXED:
-        s.counters.work += rows * words >> 2
-        for row in range(rows):
-            bucket = _bucket(arena, level, rows, row, s.vectors[vector, row] + 1 + side) - side
-            if bucket < BUCKETS:
-                start = _bitset(level, rows, row, bucket)
-                if words > 4:
-                    _intersect(span(s.sieve, 0, words), span(arena, start, start + words), side)
-                else:
-                    for word in range(words):
-                        s.sieve[word] &= arena[start + word] ^ side
+        bits = arena[alive + word]
+        for lane in range(lanes):
+            bits &= arena[s.lanes[lane] + first + word] ^ side
+        s.sieve[word] = bits
     return words
+
+
+@kernel
+def _intersect(sieve: Longs, arena: Longs, alive: int, lanes: Longs, first: int, side: int) -> bool:
+    """Take two lanes a pass. It is a kernel so that it is vectorized where its caller is not."""
+    for word in range(len(sieve)):
+        sieve[word] = arena[alive + word]
+    for pair in range(len(lanes) // 2):
+        one, other, left = lanes[2 * pair] + first, lanes[2 * pair + 1] + first, 0
+        for word in range(len(sieve)):
+            bits = sieve[word] & (arena[one + word] ^ side) & (arena[other + word] ^ side)
+            sieve[word] = bits
+            left |= bits
+        if not left:
+            return False
+    return True
 
 
 @helper
@@ -96,7 +120,7 @@ def make_room(s: State, level: Level) -> bool:
     if 3 * living >= 2 * capacity:
         start, capacity = s.now.arena_used, max(2 * capacity, FIRST_CAPACITY)
         s.now.arena_wanted = start + _size(capacity, rows)
-        if s.now.arena_wanted > len(s.arena) or _words(capacity) > len(s.sieve):
+        if s.now.arena_wanted > len(s.arena):
             return False
         s.now.arena_used = s.now.arena_wanted
     _move(s, level, start, capacity)
@@ -152,17 +176,18 @@ def _index_row(arena: Longs, level: Level, rows: int, row: int) -> None:
 @helper
 def delete_dominated(s: State, level: Level) -> None:
     """Delete all that the latest justification makes redundant."""
-    rows = len(s.rates)
-    for word in range(sift(s, level, LATEST, BELOW)):
-        bits = s.sieve[word]
-        while bits:
-            bit = lowest_bit(bits)
-            bits &= bits - 1
-            start, is_dominated = level.start + (64 * word + bit) * rows, 1
-            for row in range(rows):
-                is_dominated &= s.arena[start + row] <= s.vectors[LATEST, row]
-            s.arena[_alive(level, rows) + word] &= ~(is_dominated << bit)
-            s.counters.work += rows
+    rows, lanes = len(s.rates), choose_lanes(s, level, LATEST, BELOW)
+    for chunk in range(chunks(level)):
+        for place in range(sift(s, level, lanes, chunk, BELOW)):
+            word, bits = CHUNK * chunk + place, s.sieve[place]
+            while bits:
+                bit = lowest_bit(bits)
+                bits &= bits - 1
+                start, is_dominated = level.start + (64 * word + bit) * rows, 1
+                for row in range(rows):
+                    is_dominated &= s.arena[start + row] <= s.vectors[LATEST, row]
+                s.arena[_alive(level, rows) + word] &= ~(is_dominated << bit)
+                s.counters.work += rows
 
 
 @helper
@@ -179,7 +204,7 @@ def append(s: State, level: Level) -> None:
         arena[level.start + index * rows + row] = threshold
         if level.capacity >= INDEXED:
             first = _bitset(level, rows, row, 0) + word
-            for bucket in range(_bucket(arena, level, rows, row, threshold) + 1):
+            for bucket in range(1, _bucket(arena, level, rows, row, threshold) + 1):
                 arena[first + bucket * words] |= bit
             s.counters.work += BUCKETS >> 2
 

@@ -3,8 +3,18 @@
 from nogood.kernels.arrays import NONE
 from nogood.kernels.bits import lowest_bit
 from nogood.kernels.jit import helper
-from nogood.kernels.nj.state import BOUND, FAR, FLOOR, INFINITE, LATEST, PROBE, RESIDUAL, SLACK, State
-from nogood.kernels.nj.store import ABOVE, sift
+from nogood.kernels.nj.state import (
+    BOUND,
+    FAR,
+    FLOOR,
+    INFINITE,
+    LATEST,
+    PROBE,
+    RESIDUAL,
+    SLACK,
+    State,
+)
+from nogood.kernels.nj.store import ABOVE, CHUNK, choose_lanes, chunks, sift
 
 NEW_ROW = 1e-9  # what it does to a witness's score that it brings in a row
 MOST_CANDIDATES = 32  # that hold, among which the least loss is sought
@@ -23,31 +33,42 @@ def take_witness(s: State) -> bool:
 
     The fast modes take the one that loses least of the slack, and the faithful one the oldest.
     """
-    rows, level = len(s.rates), s.levels[s.now.level]
-    initial, best = _initial_witness(s)
-    stored, candidates = NONE, 0
-    s.counters.work += rows
-    words = sift(s, level, PROBE, ABOVE) if best < 1 else 0
-    for turn in range(words):
-        word = words - 1 - turn if s.settings.is_fast else turn
-        bits = s.sieve[word]
-        while bits and best < 1:
-            start = level.start + (64 * word + lowest_bit(bits)) * rows
-            bits &= bits - 1
-            s.counters.work += rows
-            if _holds(s, start):
-                candidates += 1
-                score = _score(s, start) if s.settings.is_fast else 1.0
-                if score >= best:
-                    stored, best = start, score
-        if best >= 1 or candidates >= MOST_CANDIDATES:
-            break
+    initial, score = _initial_witness(s)
+    stored = _stored_witness(s, score) if score < 1 else NONE
+    s.counters.work += len(s.rates)
     if stored != NONE:
-        for row in range(rows):
+        for row in range(len(s.rates)):
             _lower(s, row, s.arena[stored + row])
     elif initial != NONE:
         _lower(s, initial, s.vectors[FLOOR, initial])
-    return best >= 0
+    return stored != NONE or initial != NONE
+
+
+@helper
+def _stored_witness(s: State, best: float) -> int:
+    """Give the place in the arena of one that holds and scores at least `best`, or NONE."""
+    rows, level, is_fast = len(s.rates), s.levels[s.now.level], s.settings.is_fast
+    lanes, stored, candidates = choose_lanes(s, level, PROBE, ABOVE), NONE, 0
+    for turn in range(chunks(level)):
+        chunk = chunks(level) - 1 - turn if is_fast else turn
+        words = sift(s, level, lanes, chunk, ABOVE)
+        for step in range(words):
+            place = words - 1 - step if is_fast else step
+            bits = s.sieve[place]
+            while bits:
+                start = level.start + (64 * (CHUNK * chunk + place) + lowest_bit(bits)) * rows
+                bits &= bits - 1
+                s.counters.work += rows
+                if _holds(s, start):
+                    score = _score(s, start) if is_fast else 1.0
+                    if score >= 1:
+                        return start
+                    if score >= best:
+                        stored, best = start, score
+                    candidates += 1
+            if candidates >= MOST_CANDIDATES:
+                return stored
+    return stored
 
 
 @helper

@@ -90,7 +90,9 @@ class _Numbers:
     def expect_end(self, what: str) -> None:
         if self.place < len(self.words):
             found = brief(self.words[self.place])
-            raise InputError(f"{self._line(self.place)}: expected the end after {what}, found {found}")
+            raise InputError(
+                f"{self._line(self.place)}: expected the end after {what}, found {found}"
+            )
 
     def _line(self, place: int) -> str:
         word = next(itertools.islice(re.finditer(r"\S+", self.text), max(place, 0), None), None)

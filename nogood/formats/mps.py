@@ -18,6 +18,9 @@ EXACT_FLOATS = 2**53
 _OPTIONS = {"log_to_console": False, "small_matrix_value": 1e-12, "large_matrix_value": math.inf}
 _COMPLAINT = re.compile(r"^(?:ERROR|WARNING): +(.*)", re.MULTILINE)
 _HARMLESS = re.compile(r"fixed format|inconsistent bounds|[Ss]ummed|occurs \d+ times")
+_MPS_PRODUCT = re.compile(r"^QCMATRIX[ \t]+(\S+)", re.MULTILINE)
+_LP_ROWS = re.compile(r"^[ \t]*(?:subject to|such that|st|s\.t\.)\s", re.MULTILINE | re.IGNORECASE)
+_LP_PRODUCT = re.compile(r"[\s:+-]\[")
 _MPS_NUMBER = re.compile(rf"[-+]?(?:{DECIMAL}|inf|infinity)", re.IGNORECASE)
 
 
@@ -30,6 +33,8 @@ def read_mps(source: Source) -> SeparableProblem:
     text = source.text()
     _check_end(text, "ENDATA")
     _check_numbers(text)
+    if product := _MPS_PRODUCT.search(text):
+        raise _not_linear(text, product.start(), product[1])
     return _problem(_load(text, "mps"))
 
 
@@ -41,7 +46,17 @@ def read_lp(source: Source) -> SeparableProblem:
     """
     text = source.text()
     _check_end(text, "End")
+    bare = re.sub(r"\\.*", "", text)
+    if (rows := _LP_ROWS.search(bare)) and (product := _LP_PRODUCT.search(bare, rows.end())):
+        label = re.search(r"([^\s:]+)\s*:[^:<>=]*$", bare[rows.end() : product.end()][-100_000:])
+        raise _not_linear(bare, product.end(), label[1] if label else None)
     return _problem(_load(text, "lp"))
+
+
+def _not_linear(text: str, place: int, row: str | None) -> InputError:
+    """HiGHS refuses a quadratic row without naming it."""
+    line, what = text.count("\n", 0, place) + 1, f"row {brief(row)}" if row else "a row"
+    return InputError(f"line {line}: {what} has a product of variables; only linear rows are read")
 
 
 def _check_end(text: str, word: str) -> None:

@@ -80,8 +80,12 @@ def _terms(text: str, place: int) -> tuple[dict[str, list[Exact]], int]:
         sign, number, negation, name = term.groups()
         place = term.end()
         if factor := _FACTOR.match(text, place):
-            raise InputError(f"the product of {brief(name)} and {brief(factor[1])} is not separable")
-        terms.setdefault(name, [0, 0])[not negation] += parse_decimal((sign or "") + (number or "1"))
+            raise InputError(
+                f"the product of {brief(name)} and {brief(factor[1])} is not separable"
+            )
+        terms.setdefault(name, [0, 0])[not negation] += parse_decimal(
+            (sign or "") + (number or "1")
+        )
     return terms, place
 
 

@@ -13,7 +13,14 @@ from nogood.errors import InputError, at, brief, unknown
 from nogood.parameters import check, check_keys
 from nogood.problems import Verdict
 from nogood.problems.exact import (
-    Exact, common_scale, computed, exact, for_json, plain, reduced, unscaled,
+    Exact,
+    common_scale,
+    computed,
+    exact,
+    for_json,
+    plain,
+    reduced,
+    unscaled,
 )
 from nogood.problems.variables import FiniteDomainProblem, abridged, check_list, offsets_of
 
@@ -78,7 +85,7 @@ def _call(function: Any, value: Any) -> Exact:
 
 
 class SeparableProblem(FiniteDomainProblem):
-    """Choose a value for each variable, so that every row keeps its bound and the objective is best.
+    """Choose a value for each variable, to keep every row's bound and optimize the objective.
 
     >>> SeparableProblem(
     ...     {"x": [1, 0], "y": [0, 1, 2]},
@@ -123,7 +130,9 @@ class SeparableProblem(FiniteDomainProblem):
                 if name in names:
                     raise InputError("two rows have this name")
                 mark = check("limits_domains", bool, given.get("limits_domains", False))
-                sums.append(Row(name, *self._add_terms(given["terms"], literals, weights), op, mark))
+                sums.append(
+                    Row(name, *self._add_terms(given["terms"], literals, weights), op, mark)
+                )
             names.add(name)
             bounds.append(bound)
             ends.append(len(literals))
@@ -155,7 +164,9 @@ class SeparableProblem(FiniteDomainProblem):
         tables = {}
         for name, term in terms.items():
             if isinstance(name, tuple):
-                raise InputError(f"the term of {brief(name)} joins variables, so it is not separable")
+                raise InputError(
+                    f"the term of {brief(name)} joins variables, so it is not separable"
+                )
             variable = self.variable_number(name)
             try:
                 tables[variable] = tabulate(term, self.domains[variable])
@@ -262,7 +273,9 @@ class SeparableProblem(FiniteDomainProblem):
         part, scale = slice(*self.row_offsets[number : number + 2]), self._rows[number].scale
         variables = self.owner[self.row_literals[part]]
         places = self.row_literals[part] - self.domain_offsets[variables]
-        entries = zip(variables.tolist(), places.tolist(), self.row_weights[part].tolist(), strict=True)
+        entries = zip(
+            variables.tolist(), places.tolist(), self.row_weights[part].tolist(), strict=True
+        )
         terms: dict[str, list[float | str]] = {}
         for variable, place, weight in entries:
             if (name := self.names[variable]) not in terms:

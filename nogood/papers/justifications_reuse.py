@@ -1,0 +1,100 @@
+"""Warm against cold: what keeping the justifications is worth when the bounds change."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from nogood import draws
+from nogood.buffers import stream
+from nogood.generators import generate
+from nogood.papers.claims import Claim, Scope
+from nogood.problems.separable import SeparableProblem
+from nogood.result import Result
+from nogood.solvers import solve
+from nogood.solvers.what_if import WhatIf
+from nogood.studies.report.parts import Section, Table
+from nogood.studies.statistics.wording import number
+
+INSTANCES = [
+    ("cutting-stock", {"n": 8}),
+    ("knapsack", {"n": 50}),
+    ("knapsack", {"n": 15, "rows": 3}),
+    ("cutting-stock", {"n": 16}),
+    ("lsi", {"n": 16}),
+]
+SAVING = 3  # the least factor by which reuse is expected to cut the justifications
+
+
+class Comparison(NamedTuple):
+    instance: str
+    mode: str
+    cold: Sequence[Result]
+    warm: Sequence[Result]
+
+    @property
+    def counts(self) -> list[float]:
+        return [sum(r.counters["justifications"] for r in side) for side in (self.cold, self.warm)]
+
+    @property
+    def seconds(self) -> list[float]:
+        return [sum(result.seconds for result in side) for side in (self.cold, self.warm)]
+
+
+def questions(problem: SeparableProblem, count: int) -> list[dict[str, int]]:
+    """Scale each bound by 90 to 110%, each on its own."""
+    source, bounds = stream(1, "questions"), problem.bounds
+    factors = 0.9 + 0.2 * draws.uniforms(source, count * len(bounds)).reshape(count, -1)
+    return [
+        {name: round(bounds[name] * factor) for name, factor in zip(bounds, row, strict=True)}
+        for row in factors.tolist()
+    ]
+
+
+def compare(scope: Scope) -> list[Comparison]:
+    comparisons = []
+    for family, parameters in INSTANCES[:3] if scope.quick else INSTANCES:
+        problem = generate(family, seed=1, **parameters)
+        assert isinstance(problem, SeparableProblem)
+        asked = questions(problem, 20 if scope.quick else 100)
+        name = ", ".join([family, *(f"{key}={value}" for key, value in parameters.items())])
+        for mode in ("faithful", "fast", "surrogate"):
+            cold = [solve(problem.with_bounds(b), mode=mode, symmetric=False) for b in asked]
+            warm = list(map(WhatIf(problem, mode=mode).solve, asked))
+            comparisons.append(Comparison(name, mode, cold, warm))
+    return comparisons
+
+
+def claims(comparisons: list[Comparison]) -> Iterator[Claim]:
+    pairs = [pair for c in comparisons for pair in zip(c.cold, c.warm, strict=True)]
+    agreed = sum((a.status, a.objective) == (b.status, b.objective) for a, b in pairs)
+    yield Claim(
+        "Justifications stay valid when the bounds change",
+        f"{agreed:,} of {len(pairs):,} warm answers equal the cold ones",
+        agreed == len(pairs),
+    )
+    savings = [c.counts[0] / c.counts[1] for c in comparisons if c.mode == "faithful"]
+    yield Claim(
+        "Reusing them saves search",
+        f"{number(min(savings), 2)} to {number(max(savings), 2)} times fewer new justifications in "
+        f"faithful mode, where {SAVING} is expected",
+        min(savings) >= SAVING,
+    )
+
+
+def section(comparisons: list[Comparison]) -> Section:
+    header = ["instance", "mode", "justifications, cold", "warm", "ms, cold", "warm"]
+    rows = [
+        [
+            *(c.instance, c.mode),
+            *(f"{count:,.0f}" for count in c.counts),
+            *(number(1000 * seconds) for seconds in c.seconds),
+        ]
+        for c in comparisons
+    ]
+    faster = sum(c.seconds[1] <= c.seconds[0] for c in comparisons)
+    return Section(
+        "Warm against cold",
+        f"This experiment is ours. Each instance is asked {len(comparisons[0].cold)} questions, "
+        "with every bound scaled by 90 to 110% and no bans. Cold solves each afresh, and warm "
+        f"keeps one WhatIf. Warm is the faster in {faster} of {len(comparisons)} rows.",
+        tables=[Table("warm against cold", "Totals over all questions", header, rows)],
+    )
