@@ -126,7 +126,7 @@ class _Supply:
                     (weight,) = tabulate(term, [value])
                     if weight.denominator != 1:
                         raise InputError(f"its term at {brief(value)} is not a whole number")
-                    if abs(weight) >= LARGEST_SUM // len(self.names):
+                    if abs(weight.numerator) >= LARGEST_SUM // len(self.names):
                         raise InputError(f"its term at {brief(value)} could make the sum overflow")
                 weights[side] = sign * int(weight)
         return True

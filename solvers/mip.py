@@ -53,14 +53,12 @@ class Outcome(NamedTuple):
         values: The best x, or None. They are whole unless the model was relaxed.
         bound: No solution costs less; None where that is not known.
         counters: The solver's own measures of its effort.
-        duals: Of a relaxed model's rows, once it is solved.
     """
 
     status: Status
     values: Vector | None
     bound: float | None
     counters: dict[str, float]
-    duals: Vector | None = None
 
 
 def solve_with_highs(model: Model, run: Run) -> Outcome:
@@ -103,18 +101,34 @@ def relax_with_highs(model: Model, run: Run) -> Outcome:
         [duals * np.nan_to_num(sides), reduced * np.where(reduced > 0, model.lower, model.upper)]
     )
     bound = math.fsum(terms.tolist()) - 1e-14 * np.abs(terms).sum()
-    return Outcome(status, np.array(solution.col_value), float(bound), counters, duals)
+    return Outcome(status, np.array(solution.col_value), float(bound), counters)
 
 
-def _run_highs(
-    model: Model, run: Run, scale: float, options: dict[str, Any], *, is_integer: bool
-) -> tuple[Any, Status]:
-    highs, matrix, stopping = binding._Highs(), model.matrix, threading.Event()
-    if run.expired():
-        return highs, "unknown"
-    if is_integer and run.time_limit is not None:
-        # Within the LP at a node HiGHS asks no callback, and heeds only its own wall clock.
-        options = options | {"time_limit": max(run.time_limit - run.seconds, 0.0)}
+class Relaxation:
+    """A linear relaxation under changing row bounds, solved each time from its last basis."""
+
+    def __init__(self, model: Model) -> None:
+        self._lower, self._scale = model.row_lower.tolist(), _scale(model.costs, HIGHS_BITS)
+        self._highs = binding._Highs()
+        options = {"solver": "simplex", "presolve": "off"}
+        self._stopping = _load(self._highs, model, self._scale, options, is_integer=False)
+
+    def duals(self, upper: Vector, run: Run) -> Vector | None:
+        """Give the first rows these upper bounds, and give their duals if there is an optimum."""
+        for row, bound in enumerate(upper.tolist()):
+            self._highs.changeRowBounds(row, self._lower[row], bound)
+        _supervise(run, self._highs.run, self._stopping.set)
+        self._stopping.clear()
+        if self._highs.getModelStatus() != binding.HighsModelStatus.kOptimal:
+            return None
+        return np.array(self._highs.getSolution().row_dual[: len(upper)]) / self._scale
+
+
+def _load(
+    highs: Any, model: Model, scale: float, options: dict[str, Any], *, is_integer: bool
+) -> threading.Event:
+    """Hand a model to HiGHS, and give the event that stops its work."""
+    matrix, stopping = model.matrix, threading.Event()
     for name, value in ({"output_flag": False, "threads": 1} | options).items():
         highs.setOptionValue(name, value)
     columns = len(model.costs)
@@ -133,6 +147,19 @@ def _run_highs(
     highs.startCallback(
         kinds.kCallbackMipInterrupt if is_integer else kinds.kCallbackSimplexInterrupt
     )
+    return stopping
+
+
+def _run_highs(
+    model: Model, run: Run, scale: float, options: dict[str, Any], *, is_integer: bool
+) -> tuple[Any, Status]:
+    highs = binding._Highs()
+    if run.expired():
+        return highs, "unknown"
+    if is_integer and run.time_limit is not None:
+        # Within the LP at a node HiGHS asks no callback, and heeds only its own wall clock.
+        options = options | {"time_limit": max(run.time_limit - run.seconds, 0.0)}
+    stopping = _load(highs, model, scale, options, is_integer=is_integer)
     _supervise(run, highs.run, stopping.set)
     ending, endings = highs.getModelStatus(), binding.HighsModelStatus
     if ending == endings.kOptimal:

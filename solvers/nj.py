@@ -7,7 +7,7 @@ from nogood.driver import Run
 from nogood.errors import InputError
 from nogood.problems.separable import SeparableProblem
 from nogood.result import Answer
-from nogood.solvers.nj_plan import multipliers
+from nogood.solvers.nj_plan import Multipliers
 from nogood.solvers.nj_rows import Rows
 from nogood.solvers.nj_search import Method, Search
 
@@ -25,7 +25,8 @@ def nj(
 ) -> Answer:
     """Exact search that learns nogood justifications: inequalities that rule out solutions.
 
-    Maruyama, Minoda, Sawada, Takizawa and Kawato (1992). The modes fast and surrogate, and the
+    Maruyama, Minoda, Sawada, Takizawa and Kawato, "Constraint Satisfaction and Optimization Using
+    Sufficient Conditions for Constraint Violation" (1992). The modes fast and surrogate, and the
     sorted order, are ours.
 
     Args:
@@ -39,7 +40,7 @@ def nj(
     """
     rows = Rows(problem, run)
     method, bounds = settle(rows, mode, order, symmetric, trace), rows.bounds(problem)
-    factors = multipliers(rows, bounds, run) if method.mode == "surrogate" else []
+    factors = Multipliers(rows).at(bounds, run) if method.mode == "surrogate" else []
     search = Search(rows, method, factors, run)
     search.ask(bounds)
     search.work(run)

@@ -10,36 +10,43 @@ from scipy.sparse import csr_array
 from nogood.driver import Run
 from nogood.kernels.arrays import Floats, Longs
 from nogood.problems.separable import LARGEST_SUM
-from nogood.solvers.mip import Model, relax_with_highs
+from nogood.solvers.mip import Model, Relaxation
 from nogood.solvers.nj_rows import Rows
 
 PENALTY = 1000.0  # for missing a row by its whole range, in ranges of the objective
 MOST_CUTS = 60
 
 
-def multipliers(rows: Rows, bounds: Sequence[int], run: Run) -> list[int]:
-    """Give whole factors for all rows, in the ratios of the LP's duals; none if that is no use.
+class Multipliers:
+    """Works out surrogate rows from the LP's duals. For the LP, each row's range is scaled to 1."""
 
-    Any factors of at least 0 give a row that the others imply, so rounding costs no exactness.
-    """
-    if len(bounds) < 2 or not rows.problem.n:
-        return []
-    spans = np.maximum(np.array(rows.highest) - rows.lowest, 1).astype(float)
-    least = np.minimum.reduceat(rows.weights, rows.starts)
-    weights = (rows.weights - least.take(rows.problem.owner, 0)) / spans
-    room = (np.array(bounds) - rows.lowest) / spans
-    if len(bounds) == 2:
-        duals = np.array([_only_dual(rows, weights, room[1])])
-    else:
-        duals = _duals(rows, weights, room, run)
-    if not (duals > 0).any():
-        return []
-    ratios = np.append(1.0, duals) / spans
-    reach = np.maximum.reduceat(np.abs(rows.weights), rows.starts).sum(0) + 1.0
-    return [int(factor) for factor in ratios * (LARGEST_SUM / 4 / (ratios @ reach))]
+    def __init__(self, rows: Rows) -> None:
+        self.rows, self.relaxation = rows, None
+        self.spans = np.maximum(np.array(rows.highest) - rows.lowest, 1).astype(float)
+        least = np.minimum.reduceat(rows.weights, rows.starts)
+        self.weights = (rows.weights - least.take(rows.problem.owner, 0)) / self.spans
+        self.reach = np.maximum.reduceat(np.abs(rows.weights), rows.starts).sum(0) + 1.0
+        if len(self.spans) > 2 and rows.problem.n:
+            self.relaxation = Relaxation(_elastic_model(rows, self.weights))
+
+    def at(self, bounds: Sequence[int], run: Run) -> list[int]:
+        """Give a whole factor for each row, or none if no row has a price.
+
+        Any factors of at least 0 give a row that the others imply, so rounding costs no exactness.
+        """
+        room, duals = ((np.array(bounds) - self.rows.lowest) / self.spans)[1:], None
+        if self.relaxation:
+            signed = self.relaxation.duals(room, run)
+            duals = None if signed is None else np.maximum(-signed, 0)
+        elif len(room) and self.rows.problem.n:
+            duals = np.array([_only_dual(self.rows, self.weights, room[0], run)])
+        if duals is None or not duals.any():
+            return []
+        ratios = np.append(1.0, duals) / self.spans
+        return list(map(int, (ratios * (LARGEST_SUM / 4 / (ratios @ self.reach))).tolist()))
 
 
-def _only_dual(rows: Rows, weights: Floats, room: float) -> float:
+def _only_dual(rows: Rows, weights: Floats, room: float, run: Run) -> float:
     """Maximize the Lagrangian of one row, by cutting its tangents from both sides."""
     costs, sizes = weights.T.copy()
 
@@ -56,15 +63,15 @@ def _only_dual(rows: Rows, weights: Floats, room: float) -> float:
     for _ in range(MOST_CUTS):
         dual = (falling[0] - rising[0]) / (rising[1] - falling[1])
         height, slope = tangent(dual)
-        if not falling[1] < slope < rising[1]:
+        if not falling[1] < slope < rising[1] or run.expired():
             break
         rising, falling = ((height, slope), falling) if slope > 0 else (rising, (height, slope))
     return max(dual, 0.0)
 
 
-def _duals(rows: Rows, weights: Floats, room: Floats, run: Run) -> Floats:
-    """Solve the relaxation. Rows may be missed at a price, so that it always has duals."""
-    problem, height = rows.problem, len(room) - 1
+def _elastic_model(rows: Rows, weights: Floats) -> Model:
+    """Relax the problem, and let rows be missed at a price, so that there always are duals."""
+    problem, height = rows.problem, len(rows.sides) - 1
     offsets, copies = problem.domain_offsets, 1
     if rows.are_variables_alike:
         offsets, copies = offsets[:2], problem.n
@@ -75,17 +82,16 @@ def _duals(rows: Rows, weights: Floats, room: Floats, run: Run) -> Floats:
     columns = np.append(columns + (columns == width) * row_numbers, np.arange(width))
     starts = np.searchsorted(row_numbers, np.arange(height))
     indptr = np.append(starts, len(row_numbers) + offsets)
+    arrays: Any = entries, columns, indptr
     ones = np.full(len(offsets) - 1, float(copies))
-    model = Model(
+    return Model(
         costs=np.append(weights[:width, 0], np.full(height, PENALTY)),
-        matrix=csr_array((entries, columns, indptr), (len(indptr) - 1, width + height)),
+        matrix=csr_array(arrays, (len(indptr) - 1, width + height)),
         row_lower=np.append(np.full(height, -np.inf), ones),
-        row_upper=np.append(room[1:], ones),
+        row_upper=np.append(np.ones(height), ones),
         lower=np.zeros(width + height),
         upper=np.full(width + height, 2.0 * copies),
     )
-    duals = relax_with_highs(model, run).duals
-    return np.zeros(height) if duals is None else np.maximum(-duals[:height], 0)
 
 
 def quick_order(

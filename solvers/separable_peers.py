@@ -89,7 +89,7 @@ class _Columns:
         firsts, steps = offsets[self.linear], self.sizes[self.linear] - 1
         counted = [np.arange(*offsets[group[0] : group[0] + 2]) for group in self.groups]
         literals = np.concatenate([firsts + (steps > 0), *counted])
-        bases = self.weights[:, firsts]
+        bases: Any = self.weights[:, firsts]
         constants = bases.sum(axis=1).tolist()
         bases.resize((len(constants), len(literals)))
         matrix = csc_array(self.weights[:, literals] - bases).tocsr()
@@ -98,7 +98,7 @@ class _Columns:
         lower, upper = _row_bounds(problem, constants)
         lengths, members = list(map(len, counted)), list(map(len, self.groups))
         start = matrix.indptr[1]
-        entries = (
+        entries: Any = (
             np.append(matrix.data[start:], np.ones(sum(lengths))),
             np.append(matrix.indices[start:], np.arange(len(firsts), len(literals))),
             np.append(matrix.indptr[1:], matrix.nnz + np.cumsum(lengths, dtype=np.int64)) - start,

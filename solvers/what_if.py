@@ -13,7 +13,7 @@ from nogood.registry import Entry
 from nogood.result import Answer, Result
 from nogood.solvers import checked_run, find, run_solver
 from nogood.solvers.nj import settle
-from nogood.solvers.nj_plan import multipliers
+from nogood.solvers.nj_plan import Multipliers
 from nogood.solvers.nj_rows import Rows
 from nogood.solvers.nj_search import Method, Search
 
@@ -85,8 +85,8 @@ class WhatIf:
             self._pool = run.stop = None
         account = Run(memory_limit=run.memory_limit)
         rows = Rows(self.problem, account)
-        method = settle(rows, **self._values | {"symmetric": bool(self._values["symmetric"])})
-        self._pool = _Pool(rows, method, account)
+        values: dict[str, Any] = self._values | {"symmetric": bool(self._values["symmetric"])}
+        self._pool = _Pool(rows, settle(rows, **values), account)
         return self._pool.answer(problem, run)
 
 
@@ -102,6 +102,7 @@ class _Pool:
     def __init__(self, rows: Rows, method: Method, account: Run) -> None:
         self.rows, self.method, self.account = rows, method, account
         self.searches: list[Search] = []  # the last used comes last
+        self.multipliers = Multipliers(rows) if method.mode == "surrogate" else None
         # Variables that are alike are ordered without the surrogate row.
         self.may_grow = method.mode == "surrogate" and not rows.are_variables_alike
         self.set_up = PLAN_WORK + LP_WORK * (len(rows.sides) > 2) + WEIGHT_WORK * rows.weights.size
@@ -129,7 +130,7 @@ class _Pool:
         return search.answer()
 
     def _factors(self, bounds: list[int], run: Run) -> list[int]:
-        return multipliers(self.rows, bounds, run) if self.method.mode == "surrogate" else []
+        return self.multipliers.at(bounds, run) if self.multipliers else []
 
     def _nearest(self, bounds: list[int]) -> Search:
         if len(self.searches) > 1:

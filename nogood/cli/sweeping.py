@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
@@ -83,7 +84,7 @@ def _bounds(arguments: argparse.Namespace, row: Row) -> list[Exact]:
     """Go from the first bound to the last, up or down. Both are always among the bounds."""
     first, last = _number("--from", arguments.first), _number("--to", arguments.last)
     if arguments.step is None:
-        step = _round_step(max(Fraction(abs(last - first), USUAL_STEPS), Fraction(1, row.scale)))
+        step = _round_step(max(abs(last - first) / USUAL_STEPS, Fraction(1, row.scale)))
     elif not (step := abs(_number("--step", arguments.step))):
         raise InputError("--step must not be 0")
     count = -(-abs(last - first) // step)
@@ -91,14 +92,14 @@ def _bounds(arguments: argparse.Namespace, row: Row) -> list[Exact]:
     return [*(reduced(first + k * (step if last > first else -step)) for k in range(count)), last]
 
 
-def _number(flag: str, text: str) -> Exact:
+def _number(flag: str, text: str) -> Fraction:
     with at(flag):
-        if abs(number := parse_decimal(text.strip())) >= 10**100:
+        if abs(number := Fraction(parse_decimal(text.strip()))) >= 10**100:
             raise InputError(f"{brief(text)} is too large")
     return number
 
 
-def _round_step(wanted: Fraction) -> Exact:
+def _round_step(wanted: Fraction) -> Fraction:
     """Give the nearest of 1, 2 or 5 times a power of ten."""
     power = Fraction(10) ** math.floor(math.log10(wanted))
     return min((k * power for k in (1, 2, 5, 10)), key=lambda step: abs(math.log(step / wanted)))
@@ -119,7 +120,7 @@ def _draw(problem: SeparableProblem, row: Row, points: Sequence[Point], axes: Ax
     statuses = {point[1] for point in points}
     if "optimal" in statuses:
         steps = {"<=": "steps-post", ">=": "steps-pre"}.get(row.op)
-        style = {"drawstyle": steps} if steps else {"linestyle": ""}
+        style: dict[str, Any] = {"drawstyle": steps} if steps else {"linestyle": ""}
         size = 4 if len(points) <= MOST_MARKERS else 2
         axes.plot(places, heights("optimal"), **pen(0) | style, ms=size, lw=1, label="optimum")
     if "feasible" in statuses:

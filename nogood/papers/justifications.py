@@ -21,7 +21,7 @@ from nogood.studies.statistics.wording import number, percent
 
 SOURCE = (
     'Maruyama, Minoda, Sawada, Takizawa and Kawato, "Constraint Satisfaction and Optimization '
-    'Using Nogood Justifications" (1992)'
+    'Using Sufficient Conditions for Constraint Violation" (1992)'
 )
 
 FAITHFUL, FAST, SURROGATE = (f"nj(mode={mode})" for mode in ("faithful", "fast", "surrogate"))

@@ -66,7 +66,7 @@ def for_json(number: Exact) -> float | str:
     """Give what `exact` reads back as the same number."""
     if number.denominator == 1:
         return number.numerator
-    is_float = abs(number) < 2**53 and exact(float(number)) == number
+    is_float = -(2**53) < number < 2**53 and exact(float(number)) == number
     return float(number) if is_float else str(number)
 
 

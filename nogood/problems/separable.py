@@ -151,7 +151,7 @@ class SeparableProblem(FiniteDomainProblem):
         check_keys(objective, ["sense", "terms"], ["name", "constant"])
         self._set(sense=check("sense", Literal["min", "max"], objective["sense"]))
         constant = exact(objective.get("constant", 0))
-        if abs(constant) >= LARGEST_SUM:
+        if not -LARGEST_SUM < constant < LARGEST_SUM:
             raise InputError("its constant is so large that its sum could overflow")
         return check("name", str, objective.get("name", USUAL_NAMES[self.sense])), constant
 
