@@ -121,7 +121,8 @@ class Relaxation:
         self._stopping.clear()
         if self._highs.getModelStatus() != binding.HighsModelStatus.kOptimal:
             return None
-        return np.array(self._highs.getSolution().row_dual[: len(upper)]) / self._scale
+        duals: Vector = np.array(self._highs.getSolution().row_dual[: len(upper)]) / self._scale
+        return duals
 
 
 def _load(

@@ -8,7 +8,7 @@ from nogood.errors import InputError
 from nogood.problems.separable import SeparableProblem
 from nogood.result import Answer
 from nogood.solvers.nj_plan import Multipliers
-from nogood.solvers.nj_rows import Rows
+from nogood.solvers.nj_rows import Rows, refusal
 from nogood.solvers.nj_search import Method, Search
 
 FEW_CHOICES = 12  # in bits; up to here the search ends before a surrogate row could be worked out
@@ -38,6 +38,8 @@ def nj(
             same terms. By default on where they do.
         trace: Record the objective of each better solution.
     """
+    if cause := refusal(problem):
+        return Answer("unknown", stop="memory_limit", remarks=(cause,))
     rows = Rows(problem, run)
     method, bounds = settle(rows, mode, order, symmetric, trace), rows.bounds(problem)
     factors = Multipliers(rows).at(bounds, run) if method.mode == "surrogate" else []

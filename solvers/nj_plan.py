@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from nogood.driver import Run
 from nogood.kernels.arrays import Floats, Longs
 from nogood.problems.separable import LARGEST_SUM
+from nogood.problems.variables import offsets_of
 from nogood.solvers.mip import Model, Relaxation
 from nogood.solvers.nj_rows import Rows
 
@@ -25,6 +26,7 @@ class Multipliers:
         self.spans = np.maximum(np.array(rows.highest) - rows.lowest, 1).astype(float)
         least = np.minimum.reduceat(rows.weights, rows.starts)
         self.weights = (rows.weights - least.take(rows.problem.owner, 0)) / self.spans
+        self.at_first = self.weights[rows.starts, 1:].sum(0)
         self.reach = np.maximum.reduceat(np.abs(rows.weights), rows.starts).sum(0) + 1.0
         if len(self.spans) > 2 and rows.problem.n:
             self.relaxation = Relaxation(_elastic_model(rows, self.weights))
@@ -36,7 +38,7 @@ class Multipliers:
         """
         room, duals = ((np.array(bounds) - self.rows.lowest) / self.spans)[1:], None
         if self.relaxation:
-            signed = self.relaxation.duals(room, run)
+            signed = self.relaxation.duals(room - self.at_first, run)
             duals = None if signed is None else np.maximum(-signed, 0)
         elif len(room) and self.rows.problem.n:
             duals = np.array([_only_dual(self.rows, self.weights, room[0], run)])
@@ -70,27 +72,34 @@ def _only_dual(rows: Rows, weights: Floats, room: float, run: Run) -> float:
 
 
 def _elastic_model(rows: Rows, weights: Floats) -> Model:
-    """Relax the problem, and let rows be missed at a price, so that there always are duals."""
+    """Relax the problem, and let rows be missed at a price, so that there always are duals.
+
+    A column moves a variable from its first value to another, so one with two values needs no row.
+    """
     problem, height = rows.problem, len(rows.sides) - 1
     offsets, copies = problem.domain_offsets, 1
     if rows.are_variables_alike:
         offsets, copies = offsets[:2], problem.n
-    width = int(offsets[-1])
-    block = np.column_stack([weights[:width, 1:].T, np.full(height, -1.0)])
+    others = np.diff(offsets) - 1
+    moves = np.delete(weights[: offsets[-1]], offsets[:-1], 0)
+    moves -= np.repeat(weights[offsets[:-1]], others, 0)
+    width, shared = len(moves), np.flatnonzero(np.repeat(others > 1, others))
+    block = np.column_stack([moves[:, 1:].T, np.full(height, -1.0)])
     row_numbers, columns = block.nonzero()
-    entries = np.append(block[row_numbers, columns], np.ones(width))
-    columns = np.append(columns + (columns == width) * row_numbers, np.arange(width))
     starts = np.searchsorted(row_numbers, np.arange(height))
-    indptr = np.append(starts, len(row_numbers) + offsets)
-    arrays: Any = entries, columns, indptr
-    ones = np.full(len(offsets) - 1, float(copies))
+    indptr = np.append(starts, len(row_numbers) + offsets_of(others[others > 1]))
+    arrays: Any = (
+        np.append(block[row_numbers, columns], np.ones(len(shared))),
+        np.append(columns + (columns == width) * row_numbers, shared),
+        indptr,
+    )
     return Model(
-        costs=np.append(weights[:width, 0], np.full(height, PENALTY)),
+        costs=np.append(moves[:, 0], np.full(height, PENALTY)),
         matrix=csr_array(arrays, (len(indptr) - 1, width + height)),
-        row_lower=np.append(np.full(height, -np.inf), ones),
-        row_upper=np.append(np.ones(height), ones),
+        row_lower=np.full(len(indptr) - 1, -np.inf),
+        row_upper=np.full(len(indptr) - 1, float(copies)),
         lower=np.zeros(width + height),
-        upper=np.full(width + height, 2.0 * copies),
+        upper=np.append(np.full(width, float(copies)), np.full(height, 2.0)),
     )
 
 

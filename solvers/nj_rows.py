@@ -13,6 +13,18 @@ from nogood.problems.exact import plain, unscaled
 from nogood.problems.separable import SIGNS, SeparableProblem
 
 MOST_CONDITIONS = 10  # in a sentence
+MOST_WEIGHTS = 20_000_000  # setting up more would take seconds, in which no limit is heeded
+
+
+def refusal(problem: SeparableProblem) -> str | None:
+    """Say why a problem is too large, if it is."""
+    count = len(problem.owner) * (1 + sum(len(SIGNS[row.op]) for row in problem._rows[1:]))
+    if count <= MOST_WEIGHTS:
+        return None
+    return (
+        f"nj keeps a weight for every value in every row, and {count:,} are more than its limit of "
+        f"{MOST_WEIGHTS:,}; highs and cpsat take sparse rows"
+    )
 
 
 class Rows:

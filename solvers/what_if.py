@@ -14,7 +14,7 @@ from nogood.result import Answer, Result
 from nogood.solvers import checked_run, find, run_solver
 from nogood.solvers.nj import settle
 from nogood.solvers.nj_plan import Multipliers
-from nogood.solvers.nj_rows import Rows
+from nogood.solvers.nj_rows import Rows, refusal
 from nogood.solvers.nj_search import Method, Search
 
 MOST_SEARCHES = 32
@@ -52,6 +52,8 @@ class WhatIf:
             raise InputError(
                 f"only a separable problem has bounds; this is a {problem.kind} problem"
             )
+        if cause := refusal(problem):
+            raise InputError(cause)
         self.problem = problem
         self._limits = checked_run(seed, time_limit, memory_limit)
         self._values = find("nj", problem.kind).bind(parameters)
@@ -125,6 +127,7 @@ class _Pool:
             self.saved -= search.spent
             factors = self._factors(bounds, run)
             if self.rows.least_cost(factors, bounds) >= search.least_cost(bounds) + 0.5:
+                self.saved += self.set_up // 10  # the rows and the LP's basis were at hand
                 return self._solve_cold(bounds, factors, run, search).answer()
             search.work(run)
         return search.answer()

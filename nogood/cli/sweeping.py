@@ -130,7 +130,7 @@ def _draw(problem: SeparableProblem, row: Row, points: Sequence[Point], axes: Ax
         if where := [x for x, point in zip(places, points, strict=True) if point[1] == status]:
             floor = axes.get_xaxis_transform()
             axes.plot(
-                where, [0.03] * len(where), marker, color=color, transform=floor, label=status
+                where, [0.03] * len(where), marker, color=color, ms=3, transform=floor, label=status
             )
     if places[0] <= (own := problem.bounds[row.name]) <= places[-1]:
         axes.axvline(own, **GUIDE, label="the problem's bound")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nogood.errors import InputError, at, brief
+from nogood.formats.comments import text_around
 from nogood.formats.domains import infer_domains
 from nogood.formats.files import Source
 from nogood.problems.exact import DECIMAL, Exact, computed, exact
@@ -18,6 +19,7 @@ EXACT_FLOATS = 2**53
 _OPTIONS = {"log_to_console": False, "small_matrix_value": 1e-12, "large_matrix_value": math.inf}
 _COMPLAINT = re.compile(r"^(?:ERROR|WARNING): +(.*)", re.MULTILINE)
 _HARMLESS = re.compile(r"fixed format|inconsistent bounds|[Ss]ummed|occurs \d+ times")
+_MPS_COMMENT, _LP_COMMENT = re.compile(r"^\*.*", re.MULTILINE), re.compile(r"\\.*")
 _MPS_PRODUCT = re.compile(r"^QCMATRIX[ \t]+(\S+)", re.MULTILINE)
 _LP_ROWS = re.compile(r"^[ \t]*(?:subject to|such that|st|s\.t\.)\s", re.MULTILINE | re.IGNORECASE)
 _LP_PRODUCT = re.compile(r"[\s:+-]\[")
@@ -30,7 +32,7 @@ def read_mps(source: Source) -> SeparableProblem:
 
     A bound that is not given is inferred from the rows.
     """
-    text = source.text()
+    text = text_around(source, _MPS_COMMENT)
     _check_end(text, "ENDATA")
     _check_numbers(text)
     if product := _MPS_PRODUCT.search(text):
@@ -44,9 +46,9 @@ def read_lp(source: Source) -> SeparableProblem:
 
     A bound that is not given is inferred from the rows.
     """
-    text = source.text()
-    _check_end(text, "End")
-    bare = re.sub(r"\\.*", "", text)
+    text = text_around(source, _LP_COMMENT)
+    bare = _LP_COMMENT.sub("", text)
+    _check_end(bare, "End")
     if (rows := _LP_ROWS.search(bare)) and (product := _LP_PRODUCT.search(bare, rows.end())):
         label = re.search(r"([^\s:]+)\s*:[^:<>=]*$", bare[rows.end() : product.end()][-100_000:])
         raise _not_linear(bare, product.end(), label[1] if label else None)

@@ -91,6 +91,14 @@ def test_refusals(read, text, format, message):
         read(text, format)
 
 
+def test_only_comments_may_be_in_a_code_page(tmp_path):
+    (path := tmp_path / "p.lp").write_bytes(f"\\ Grötschel\n{lp()}".encode("cp1252"))
+    assert nogood.read(path).n == 2
+    path.write_bytes(lp(rows="größe: x + y <= 1").encode("cp1252"))
+    with pytest.raises(InputError, match="line 4: not Unicode"):
+        nogood.read(path)
+
+
 def test_index_picks_a_problem(read):
     text = "2\n1 1 0 5 1 1\n1 1 0 6 1 1"
     assert [nogood.solve(read(text, "orlib-mknap", index=i)).objective for i in (1, 2)] == [5, 6]

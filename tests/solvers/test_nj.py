@@ -11,7 +11,7 @@ from nogood.kernels.nj.search import MASK_BITS
 from nogood.kernels.nj.state import INFINITE
 from nogood.papers.justifications_reuse import questions
 from nogood.problems.packing import knapsack_problem
-from nogood.solvers import what_if
+from nogood.solvers import nj_rows, what_if
 from nogood.solvers.lazy import satisfy
 from nogood.solvers.nj_rows import Rows
 from tests.reference import separable as reference
@@ -197,6 +197,15 @@ def test_a_limit_leaves_the_best_so_far(limit):
         optimizer.solve(),
     ):
         assert (result.status, result.stop, result.remarks) == ("feasible", *limit, ())
+
+
+def test_too_many_weights_are_explained(monkeypatch):
+    monkeypatch.setattr(nj_rows, "MOST_WEIGHTS", 15)
+    result = nogood.solve(EXAMPLE)
+    assert (result.status, result.stop) == ("unknown", "memory_limit")
+    assert "16 are more than its limit" in result.remarks[0]
+    with pytest.raises(InputError, match="take sparse rows"):
+        WhatIf(EXAMPLE)
 
 
 def test_a_full_memory_is_emptied_for_the_next_question():
