@@ -12,6 +12,10 @@ from nogood.solvers.nj_rows import Rows, refusal
 from nogood.solvers.nj_search import Method, Search
 
 FEW_CHOICES = 12  # in bits; up to here the search ends before a surrogate row could be worked out
+MANY_ROWS, MANY_WEIGHTS = (
+    100,
+    2_000_000,
+)  # past both, the LP takes long and its one row helps little
 
 
 def nj(
@@ -31,7 +35,7 @@ def nj(
 
     Args:
         mode: As in the paper; with stronger justifications; or also with a redundant row from the
-            LP's duals. By default the last, except on tiny problems.
+            LP's duals. By default the last, except on tiny and on very wide problems.
         order: Variables and values as given; sorted for speed; or variables chosen during the
             search. By default fixed in faithful mode, and else sorted.
         symmetric: Ban a value for all variables once it fails for one. They must all have the
@@ -43,6 +47,8 @@ def nj(
     rows = Rows(problem, run)
     method, bounds = settle(rows, mode, order, symmetric, trace), rows.bounds(problem)
     factors = Multipliers(rows).at(bounds, run) if method.mode == "surrogate" else []
+    if rows.weights.size > MANY_WEIGHTS and run.expired():
+        return Answer("unknown")
     search = Search(rows, method, factors, run)
     search.ask(bounds)
     search.work(run)
@@ -53,7 +59,8 @@ def settle(rows: Rows, mode: str, order: str, symmetric: bool | None, trace: boo
     """Choose what the parameters leave open."""
     if mode == "auto":
         bits = sum(map(math.log2, map(len, rows.problem.domains)))
-        mode = "fast" if bits <= FEW_CHOICES else "surrogate"
+        is_wide = len(rows.sides) > MANY_ROWS and rows.weights.size > MANY_WEIGHTS
+        mode = "fast" if bits <= FEW_CHOICES or is_wide else "surrogate"
     if order == "auto":
         order = "fixed" if mode == "faithful" else "sorted"
     if symmetric and not rows.are_variables_alike:
