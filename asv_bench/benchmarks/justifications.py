@@ -84,7 +84,7 @@ class GenerateLsi(_Generate):
 class _ReadItems(_Read):
     """Writes a knapsack's values, sizes and capacity as `text` spells them."""
 
-    family, params = "knapsack", [1000, 10_000]
+    family, params = "knapsack", [500, 5000]
 
     def write(self, problem):
         data = problem.to_json()

@@ -18,11 +18,11 @@ EXACT_FLOATS = 2**53
 
 _OPTIONS = {"log_to_console": False, "small_matrix_value": 1e-12, "large_matrix_value": math.inf}
 _COMPLAINT = re.compile(r"^(?:ERROR|WARNING): +(.*)", re.MULTILINE)
-_HARMLESS = re.compile(r"fixed format|inconsistent bounds|[Ss]ummed|occurs \d+ times")
+_HARMLESS = re.compile(r"fixed format|with spaces|inconsistent bounds|[Ss]ummed|occurs \d+ times")
 _MPS_COMMENT, _LP_COMMENT = re.compile(r"^\*.*", re.MULTILINE), re.compile(r"\\.*")
 _MPS_PRODUCT = re.compile(r"^QCMATRIX[ \t]+(\S+)", re.MULTILINE)
 _LP_ROWS = re.compile(r"^[ \t]*(?:subject to|such that|st|s\.t\.)\s", re.MULTILINE | re.IGNORECASE)
-_LP_PRODUCT = re.compile(r"[\s:+-]\[")
+_LP_PRODUCT = re.compile(r"[\s:+-]\[|\b[A-Za-z]\w*[ \t]*\*[ \t]*[A-Za-z]")
 _MPS_NUMBER = re.compile(rf"[-+]?(?:{DECIMAL}|inf|infinity)", re.IGNORECASE)
 
 

@@ -10,7 +10,7 @@ from nogood.problems.exact import Exact, parse_decimal
 from nogood.problems.separable import SeparableProblem
 
 _NAME = r"[^\W\d][\w\[\]{}^.]*"
-_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?(?![0-9.]|[eE][-+]?[0-9])"  # 1e3 is not 1 times a variable e3
 _COMMENT = re.compile(r"^[^\S\n]*\*.*", re.MULTILINE)
 _DECLARED = re.compile(r"#variable=\s*[0-9]+\s+#constraint=\s*([0-9]{1,18})")
 _LABEL = re.compile(r"\s*(?:@(\S+)|([^\s:]+)\s*:)")

@@ -26,6 +26,21 @@ BOUNDS
 ENDATA
 """
 
+FIXED_MPS = """NAME
+ROWS
+ N  COST
+ L  MY ROW
+COLUMNS
+    MARKER    'MARKER'                 'INTORG'
+    X ONE     COST      -1.0           MY ROW    2.0
+    MARKER    'MARKER'                 'INTEND'
+RHS
+    RHS       MY ROW    7.0
+BOUNDS
+ UP BND       X ONE     9
+ENDATA
+"""
+
 
 def lp(objective="21 x + 11 y", rows="load: 7 x + 4 y <= 13", bounds="", general="x y"):
     return (
@@ -56,6 +71,7 @@ def read(tmp_path):
         (lp(bounds="x <= 1e9\n y <= 1e9"), "lp", 33),
         (lp(rows="x + y <= -1"), "lp", None),
         (MPS, "mps", 8),
+        (FIXED_MPS, "mps", -3),
     ],
 )
 def test_dialects(read, text, format, optimum):
@@ -80,6 +96,8 @@ def test_dialects(read, text, format, optimum):
         (lp("x + [ 2 x * y ] / 2"), "lp", "product of 'x' and 'y'"),
         (lp(rows="q: x + [ x * y ] <= 3"), "lp", "line 4: row 'q'"),
         (lp(rows="big: 9007199254740993 x + y <= 3"), "lp", "row 'big'.*'x'"),
+        (lp(rows="q: x * y <= 3"), "lp", "line 4: row 'q'"),
+        ("+1 x1 -1e3 >= 1;", "opb", "expected a term"),
         (lp()[:-4], "lp", "cut off"),
         ("nonsense\nEnd", "lp", "HiGHS"),
         (MPS.replace("load 3", "load 3,5"), "mps", "line 9: expected a number"),
