@@ -31,6 +31,11 @@ FAMILIES = {
         "paths": "nogood.generators.labels:paths",
         "parity": "nogood.generators.labels:parity",
     },
+    "separable": {
+        "knapsack": "nogood.generators.knapsack:knapsack",
+        "cutting-stock": "nogood.generators.cutting_stock:cutting_stock",
+        "lsi": "nogood.generators.lsi:lsi",
+    },
 }
 
 Family = str | Callable[..., Problem]

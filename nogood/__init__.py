@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from nogood.problems.csp import CSP
     from nogood.problems.fuzzy import FuzzyCSP
     from nogood.problems.horn import HornProblem
+    from nogood.problems.separable import SeparableProblem
     from nogood.result import Answer, Result
     from nogood.solvers import solve
     from nogood.solvers.atms.engine import ATMS, FALSE, LimitError
     from nogood.solvers.atms.shell import Shell
+    from nogood.solvers.what_if import WhatIf
     from nogood.studies import load_runs, run_study
 
 __version__ = "0.1.0"
@@ -38,7 +40,9 @@ __all__ = [
     "Result",
     "Run",
     "Shell",
+    "SeparableProblem",
     "Verdict",
+    "WhatIf",
     "WrongAnswerError",
     "generate",
     "load_runs",
@@ -60,6 +64,8 @@ _HOMES = {
     "problems.horn": ["HornProblem"],
     "solvers.atms.engine": ["ATMS", "FALSE", "LimitError"],
     "solvers.atms.shell": ["Shell"],
+    "problems.separable": ["SeparableProblem"],
+    "solvers.what_if": ["WhatIf"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
     "studies": ["load_runs", "run_study"],

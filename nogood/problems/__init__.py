@@ -13,6 +13,7 @@ KINDS = {
     "csp": "nogood.problems.csp:CSP",
     "fuzzy": "nogood.problems.fuzzy:FuzzyCSP",
     "horn": "nogood.problems.horn:HornProblem",
+    "separable": "nogood.problems.separable:SeparableProblem",
 }
 
 
