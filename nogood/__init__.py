@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from nogood.solvers import solve
     from nogood.solvers.atms.engine import ATMS, FALSE, LimitError
     from nogood.solvers.atms.shell import Shell
+    from nogood.solvers.lazy import satisfy
     from nogood.solvers.what_if import WhatIf
     from nogood.studies import load_runs, run_study
 
@@ -39,8 +40,8 @@ __all__ = [
     "Problem",
     "Result",
     "Run",
-    "Shell",
     "SeparableProblem",
+    "Shell",
     "Verdict",
     "WhatIf",
     "WrongAnswerError",
@@ -48,6 +49,7 @@ __all__ = [
     "load_runs",
     "read",
     "run_study",
+    "satisfy",
     "solve",
     "verify",
     "write",
@@ -62,12 +64,13 @@ _HOMES = {
     "problems.csp": ["CSP"],
     "problems.fuzzy": ["FuzzyCSP"],
     "problems.horn": ["HornProblem"],
-    "solvers.atms.engine": ["ATMS", "FALSE", "LimitError"],
-    "solvers.atms.shell": ["Shell"],
     "problems.separable": ["SeparableProblem"],
-    "solvers.what_if": ["WhatIf"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
+    "solvers.atms.engine": ["ATMS", "FALSE", "LimitError"],
+    "solvers.atms.shell": ["Shell"],
+    "solvers.lazy": ["satisfy"],
+    "solvers.what_if": ["WhatIf"],
     "studies": ["load_runs", "run_study"],
 }
 

@@ -12,10 +12,8 @@ from nogood.solvers.nj_rows import Rows, refusal
 from nogood.solvers.nj_search import Method, Search
 
 FEW_CHOICES = 12  # in bits; up to here the search ends before a surrogate row could be worked out
-MANY_ROWS, MANY_WEIGHTS = (
-    100,
-    2_000_000,
-)  # past both, the LP takes long and its one row helps little
+# Past both, the LP takes long and its one row helps little.
+MANY_ROWS, MANY_WEIGHTS = 100, 2_000_000
 
 
 def nj(

@@ -27,8 +27,21 @@ TEXTS = {
     "cnf": "c x\np cnf 4 3\n1 -2 3 0\n-1 4 0\n2 -4 0\n",
     "col": "c colors 2\np edge 4 3\ne 1 2\ne 2 3\ne 3 4\n",
     "horn": "a, b -> g.\nc -> g. g -> b.\nb.\na, c -> false. % no\nassume a = 2.5, c.\ngoal g.\n",
+    "knapsack": "3 10\n4 5\n3.5 4\n6 7\n",
+    "orlib-mknap": "1\n3 2 0\n4 5 6\n1 2 3\n3 2 1\n4 4\n",
+    "opb": "* #constraint= 2\nmin: +2 x1 -1 x2;\n+1 x1 +1 ~x3 >= 1;\nc: +2*x2 +1 x3 = 1;\n",
+    "lp": "Max\n obj: 2 x + y\nst\n c: x + 2 y <= 4\nBounds\n x <= 3\nGeneral\n x y\nEnd\n",
+    "mps": (
+        "NAME t\nROWS\n N obj\n L c\nCOLUMNS\n M 'MARKER' 'INTORG'\n x obj -2 c 1\n y obj -1 c 2\n"
+        " M 'MARKER' 'INTEND'\nRHS\n r c 4\nBOUNDS\n UP b x 3\nENDATA\n"
+    ),
 }
 FORMS = {
+    "separable": {
+        "variables": {"x": [1, 0], "y": [0, 1, 2]},
+        "objective": {"sense": "max", "terms": {"x": [1, 0], "y": 3}},
+        "rows": [{"name": "size", "terms": {"x": [6, 0], "y": 4.5}, "op": "<=", "bound": 13}],
+    },
     "csp": {
         "variables": {"x": ["r", "g"], "y": [0, 1, 2]},
         "nogoods": [{"x": "r", "y": 0}, {"y": 1}],
@@ -166,6 +179,19 @@ def test_readers(name):
     assert use(formats.parse, Source("f", text.encode()), format, {})
     for _ in range(ROUNDS):
         use(formats.parse, Source("f", damaged_text(rng, text)), format, {})
+
+
+@pytest.mark.parametrize("format", TEXTS)
+def test_every_way_of_saving_gives_the_same_problem(format):
+    text = TEXTS[format]
+    loose = text.replace("\n", "\r\n\r\n").replace(" ", "\t")
+    clean, *others = (
+        formats.parse(Source("f", data), format, {})
+        for data in (text.encode(), text.encode("utf-16"), loose.encode("utf-8-sig"))
+    )
+    assert others == [clean, clean]
+    if format != "horn":  # where case tells names apart
+        assert formats.parse(Source("f", text.upper().encode()), format, {}).n == clean.n
 
 
 @pytest.mark.parametrize("kind", FORMS)

@@ -35,6 +35,7 @@ class ColdCompilation:
         **dict.fromkeys(["awc", "breakout", "atms", "tagged-atms"], "3sat"),
         **dict.fromkeys(["maxmin", "srs", "genet", "forward-checking"], "fuzzy"),
         **dict.fromkeys(["proof-annealing", "sl"], "abduction"),
+        "nj": "knapsack",
     }
     params = list(families)
     number, repeat, rounds, timeout = 1, 1, 1, 300

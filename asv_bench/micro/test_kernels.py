@@ -12,6 +12,8 @@ RACES = [
     ("coloring", 150, ["awc", "breakout", "cadical"]),
     ("fuzzy", 30, ["maxmin", "forward-checking", "cadical"]),
     ("abduction", 300, ["proof-annealing", "sl", "highs", "cpsat"]),
+    ("knapsack", 300, ["nj", "highs", "cpsat"]),
+    ("queens", 9, ["tagged-atms", "atms", "cadical"]),
 ]
 
 

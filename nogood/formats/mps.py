@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from nogood.errors import InputError, at, brief
-from nogood.formats.comments import text_around
 from nogood.formats.domains import infer_domains
 from nogood.formats.files import Source
 from nogood.problems.exact import DECIMAL, Exact, computed, exact
@@ -19,7 +18,7 @@ EXACT_FLOATS = 2**53
 _OPTIONS = {"log_to_console": False, "small_matrix_value": 1e-12, "large_matrix_value": math.inf}
 _COMPLAINT = re.compile(r"^(?:ERROR|WARNING): +(.*)", re.MULTILINE)
 _HARMLESS = re.compile(r"fixed format|with spaces|inconsistent bounds|[Ss]ummed|occurs \d+ times")
-_MPS_COMMENT, _LP_COMMENT = re.compile(r"^\*.*", re.MULTILINE), re.compile(r"\\.*")
+_MPS_COMMENT, _LP_COMMENT = r"^\*.*", r"\\.*"
 _MPS_PRODUCT = re.compile(r"^QCMATRIX[ \t]+(\S+)", re.MULTILINE)
 _LP_ROWS = re.compile(r"^[ \t]*(?:subject to|such that|st|s\.t\.)\s", re.MULTILINE | re.IGNORECASE)
 _LP_PRODUCT = re.compile(r"[\s:+-]\[|\b[A-Za-z]\w*[ \t]*\*[ \t]*[A-Za-z]")
@@ -32,7 +31,7 @@ def read_mps(source: Source) -> SeparableProblem:
 
     A bound that is not given is inferred from the rows.
     """
-    text = text_around(source, _MPS_COMMENT)
+    text = source.text(comment=_MPS_COMMENT)
     _check_end(text, "ENDATA")
     _check_numbers(text)
     if product := _MPS_PRODUCT.search(text):
@@ -46,8 +45,8 @@ def read_lp(source: Source) -> SeparableProblem:
 
     A bound that is not given is inferred from the rows.
     """
-    text = text_around(source, _LP_COMMENT)
-    bare = _LP_COMMENT.sub("", text)
+    text = source.text(comment=_LP_COMMENT)
+    bare = re.sub(_LP_COMMENT, "", text)
     _check_end(bare, "End")
     if (rows := _LP_ROWS.search(bare)) and (product := _LP_PRODUCT.search(bare, rows.end())):
         label = re.search(r"([^\s:]+)\s*:[^:<>=]*$", bare[rows.end() : product.end()][-100_000:])

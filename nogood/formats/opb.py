@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from nogood.errors import InputError, at, brief, warn
-from nogood.formats.comments import text_around
 from nogood.formats.files import Source
 from nogood.problems.exact import Exact, parse_decimal
 from nogood.problems.separable import SeparableProblem
@@ -24,7 +23,7 @@ def read_opb(source: Source) -> SeparableProblem:
 
     The older `+2*x1` is read too, and a row may have a label, `name:` or `@name`.
     """
-    text = text_around(source, _COMMENT)
+    text = source.text(comment=_COMMENT.pattern)
     *statements, rest = _COMMENT.sub("", text).split(";")
     variables: dict[str, tuple[int, int]] = {}
     rows: list[dict[str, Any]] = []
