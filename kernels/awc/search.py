@@ -87,10 +87,13 @@ def file(s: State, nogood: int, born: int) -> bool:
         holder = s.agents[s.problem.owner[literal]]
         holder.held += 1
         s.now.most_held = max(s.now.most_held, holder.held)
-    s.nogoods[nogood].born = born
+    filed, last = s.nogoods[nogood], len(literals) - 1
+    filed.born, filed.length = born, len(literals)
+    filed.a, filed.b = literals[0], literals[min(1, last)]
+    filed.c, filed.d = literals[min(2, last)], literals[last]
     s.counters.learned += born > 0
     loose = s.loose[s.now.loose]
-    loose.nogood, loose.weakest = nogood, weakest(s.seen, literals)
+    loose.nogood, loose.weakest = nogood, weakest(s, nogood)
     s.now.loose += 1
     return True
 

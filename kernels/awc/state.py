@@ -84,6 +84,12 @@ class Nogood(Record):
     next: Int  # on its watch list
     born: Int  # the cycle in which its holders stored it: 0 for an original, or UNFILED
     author: Int  # the first agent to derive it, plus 1
+    length: Int
+    # Four of its literals, with repeats if it is shorter. They settle most looks at it.
+    a: Int
+    b: Int
+    c: Int
+    d: Int
 
 
 class Loose(Record):

@@ -12,13 +12,14 @@ from nogood.kernels.jit import helper
 
 
 @helper
-def weakest(view: Longs, literals: Ints) -> int:
+def weakest(s: State, index: int) -> int:
     """Give the lowest rank in a violated nogood, or else ~literal for a false literal of it."""
-    lowest, last = TOP_RANK, len(literals) - 1
-    for start in range(0, len(literals), 4):  # in fours, the loop's end is easier to predict
-        for step in range(4):
-            lowest = min(lowest, view[literals[min(start + step, last)]])
-    return lowest
+    nogood, seen = s.nogoods[index], s.seen
+    lowest = min(seen[nogood.a], seen[nogood.b], seen[nogood.c], seen[nogood.d])
+    if (nogood.length > 4) & (lowest >= 0):
+        for literal in row(s.store.offsets, s.store.values, index):
+            lowest = min(lowest, seen[literal])
+    return int(lowest)
 
 
 @helper
@@ -44,15 +45,14 @@ def settle(s: State) -> int:
     kept = violations = 0
     for index in range(s.now.loose):
         nogood = s.loose[index].nogood
-        literals = row(s.store.offsets, s.store.values, nogood)
-        found, born = weakest(s.seen, literals), s.nogoods[nogood].born
-        s.now.work += len(literals)
+        found, born = weakest(s, nogood), s.nogoods[nogood].born
         if found < 0 and born != s.now.cycle:
             watch(s.watchers, s.nogoods, nogood, ~found)
         else:
             s.loose[kept].nogood, s.loose[kept].weakest = nogood, found
             kept += 1
             violations += born == 0
+    s.now.work += 4 * s.now.loose
     s.now.loose = kept
     return violations
 
@@ -64,7 +64,7 @@ def deal(s: State) -> bool:
     now = s.now
     now.notes = now.notes_wanted = 0
     for index in range(now.loose):
-        now.notes_wanted += len(row(s.store.offsets, s.store.values, s.loose[index].nogood))
+        now.notes_wanted += s.nogoods[s.loose[index].nogood].length
     if now.notes_wanted > len(s.notes):
         return False
     for index in range(now.loose):
@@ -127,8 +127,7 @@ def read_watches(s: State, me: int) -> None:
 @helper
 def _weigh(s: State, agent: Agent, nogood: int, value: int) -> int:
     """Count a nogood against a value if its other literals are true. Return its `weakest`."""
-    literals = row(s.store.offsets, s.store.values, nogood)
-    found, size, option = weakest(s.seen, literals), len(literals), s.options[value]
+    found, size, option = weakest(s, nogood), s.nogoods[nogood].length, s.options[value]
     s.now.work += size
     if found < agent.rank:
         option.lower += found >= 0
