@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -32,8 +33,9 @@ def default_memory_limit() -> float:
 
 
 @functools.cache
-def _dtype_of(kind: Any) -> np.dtype[Any]:
-    return kind.dtype if isinstance(kind, type) and issubclass(kind, Record) else np.dtype(kind)
+def _layout_of(kind: Any) -> tuple[np.dtype[Any], int]:
+    dtype = kind.dtype if isinstance(kind, type) and issubclass(kind, Record) else np.dtype(kind)
+    return dtype, dtype.itemsize
 
 
 class Run:
@@ -101,12 +103,11 @@ class Run:
 
     def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Any:
         """Allocate an array of a NumPy type or of a Record. Past the limit, raise MemoryError."""
-        dtype = dtype if isinstance(dtype, np.dtype) else _dtype_of(dtype)
-        count = int(np.prod(shape, dtype=object)) if isinstance(shape, tuple) else int(shape)
-        self._bytes += count * dtype.itemsize
-        if self._bytes > self.memory_limit * MEGABYTE:
-            self._bytes -= count * dtype.itemsize
+        dtype, size = (dtype, dtype.itemsize) if isinstance(dtype, np.dtype) else _layout_of(dtype)
+        size *= math.prod(map(int, shape)) if isinstance(shape, tuple) else int(shape)
+        if self._bytes + size > self.memory_limit * MEGABYTE:
             raise MemoryError(f"more than {self.memory_limit:g} MB of buffers")
+        self._bytes += size
         return np.zeros(shape, dtype)
 
     def full(self, shape: int | tuple[int, ...], value: float, dtype: Any) -> Any:

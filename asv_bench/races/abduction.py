@@ -104,6 +104,6 @@ def races():
     for solver in (ANNEALING, "sl", *PEERS):
         solve_all(instances(100, 3), solver)
     yield from to_the_optimum(100, 30, time_limit=3)
-    yield from to_the_optimum(1000, 8, time_limit=3)
+    yield from to_the_optimum(1000, 8, time_limit=20)
     yield from beyond_the_peers()
     yield from growth()

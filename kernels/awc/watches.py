@@ -4,9 +4,9 @@ Between cycles every held nogood is either on the watch list of one of its false
 loose. A loose one is dealt to its holders as notes, afresh in every cycle.
 """
 
-from nogood.kernels.arrays import NONE, Ints, Longs, Table, row
+from nogood.kernels.arrays import NONE, Ints, Table, row
 from nogood.kernels.awc.links import is_guessing
-from nogood.kernels.awc.state import TOP_RANK, Agent, Nogood, Note, Progress, State, agent_of
+from nogood.kernels.awc.state import Agent, Nogood, Note, Progress, State, agent_of
 from nogood.kernels.bits import set_bit
 from nogood.kernels.jit import helper
 

@@ -6,11 +6,11 @@ from nogood.kernels.fuzzy.repair import repair
 from nogood.kernels.fuzzy.srs_state import EXHAUSTED, OUT_OF_REPAIRS, OUTSIDE, PLATEAU, State
 from nogood.kernels.fuzzy.tables import is_trace_full, locate, note_rise
 from nogood.kernels.fuzzy.tournament import set_key, tied_item
-from nogood.kernels.jit import DONE, FULL, PAUSED, helper, kernel
+from nogood.kernels.jit import DONE, FULL, PAUSED, helper, scalar_kernel
 from nogood.kernels.random import below
 
 
-@kernel
+@scalar_kernel
 def advance(s: State, budget: int) -> int:
     """Call Repair, once a turn, until `now.stop` gives a reason to end."""
     now, settings = s.now, s.settings

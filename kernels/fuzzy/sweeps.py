@@ -18,7 +18,7 @@ from nogood.kernels.fuzzy.tables import (
     keep_if_better,
     locate,
 )
-from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, kernel
+from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, scalar_kernel
 from nogood.kernels.random import Stream, cheapest, shuffle
 
 THRESHOLD_BREAKOUT, GENET_WORST, GENET_ALL = range(3)
@@ -58,7 +58,7 @@ class State(NamedTuple):
     costs: Longs  # per value of the variable being visited
 
 
-@kernel
+@scalar_kernel
 def advance(s: State, budget: int) -> int:
     """Sweep until the best Cmin reaches the target or the checks run out."""
     now, is_genet = s.now, s.settings.method != THRESHOLD_BREAKOUT

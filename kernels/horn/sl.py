@@ -29,7 +29,7 @@ from nogood.kernels.horn.closure import (
     mark_support,
 )
 from nogood.kernels.horn.polynomial import Polynomial, differentiate, is_satisfied, value
-from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, kernel
+from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, scalar_kernel
 
 SLIDE, LIFT, REDUNDANCY, RESTART, SOLVED = range(5)
 
@@ -92,7 +92,7 @@ class State(NamedTuple):
     snapshots: Floats  # rows of n
 
 
-@kernel
+@scalar_kernel
 def advance(s: State, budget: int) -> int:
     """Work until the closure's hypotheses are an explanation, or the restarts run out."""
     now, tally = s.now, s.closure.now

@@ -17,6 +17,8 @@ MOST_REASONS = 10
 
 def abridged(reasons: Iterable[str], count: int) -> tuple[str, ...]:
     """Give the first few of `count` reasons, and say how many more there are."""
+    if not count:
+        return ()
     shown = [reason for reason, _ in zip(reasons, range(MOST_REASONS), strict=False)]
     return (*shown, f"and {count - len(shown):,} more") if count > len(shown) else tuple(shown)
 
@@ -24,7 +26,7 @@ def abridged(reasons: Iterable[str], count: int) -> tuple[str, ...]:
 def offsets_of(lengths: Any, dtype: Any = np.int64) -> NDArray[Any]:
     """Give the offsets of ragged rows with these lengths."""
     offsets = np.zeros(len(lengths) + 1, dtype)
-    np.cumsum(lengths, out=offsets[1:])
+    np.add.accumulate(lengths, dtype=dtype, out=offsets[1:])
     return offsets
 
 
