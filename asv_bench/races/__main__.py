@@ -19,20 +19,25 @@ def outcome(race):
 
 
 def show(name):
-    print(
-        f"### {name}\n\n| Instances | Ours | CPU | Peer | CPU | Ours is | Answers |\n{'|---' * 7}|"
-    )
-    figures = []
+    results, figures = [], []
     for row in importlib.import_module(f"asv_bench.races.{name}").races():
         if isinstance(row, races.Figure):
-            figures.append(f"| {row.what} | {row.measured} |")
+            figures.append(row)
         else:
             ours, theirs = duration(row.seconds), duration(row.peer_seconds)
-            cells = row.instances, row.solver, ours, row.peer, theirs, outcome(row), row.answers
-            print(f"| {' | '.join(cells)} |", flush=True)
-    if figures:
-        print("\n| Measurement | Result |\n|---|---|", *figures, sep="\n")
-    print()
+            results.append(
+                (row.instances, row.solver, ours, row.peer, theirs, outcome(row), row.answers)
+            )
+    print(f"### {name}\n")
+    print_table(["Instances", "Ours", "CPU", "Peer", "CPU", "Ours is", "Answers"], results)
+    print_table(["Measurement", "Result"], figures)
+
+
+def print_table(header, rows):
+    if rows:
+        for cells in [header, ["---"] * len(header), *rows]:
+            print(f"| {' | '.join(cells).replace('`', '')} |")
+        print(flush=True)
 
 
 modules = [module.name for module in pkgutil.iter_modules(races.__path__)]

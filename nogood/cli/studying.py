@@ -1,17 +1,22 @@
-"""`nogood study`, `nogood report` and `nogood reproduce`."""
+"""`nogood study`, `nogood report` and `nogood reproduce`.
+
+The report's libraries take seconds to load, so a study loads them only once its runs are made.
+"""
 
 import argparse
 import textwrap
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nogood.cli.terminal import FAILED, SUCCEEDED, progress_bar, tell
 from nogood.errors import InputError
-from nogood.papers import PAPERS, reproduction
-from nogood.papers.claims import Scope
+from nogood.papers import PAPERS
 from nogood.studies.records import Records
-from nogood.studies.report import Report, markup, write_report
 from nogood.studies.runner import conduct
 from nogood.studies.study_file import read_study
+
+if TYPE_CHECKING:
+    from nogood.studies.report import Report
 
 MOST_ERRORS = 10
 
@@ -21,6 +26,8 @@ def study(arguments: argparse.Namespace) -> int:
     settings = arguments.out, arguments.jobs, arguments.scheduler, arguments.mix_code
     try:
         with progress_bar("runs") as progress, conduct(plan, *settings, progress) as records:
+            from nogood.studies.report import markup, write_report
+
             written = write_report(records)
     except KeyboardInterrupt:
         tell("the finished runs are recorded, and the same command resumes")
@@ -35,6 +42,9 @@ def study(arguments: argparse.Namespace) -> int:
 
 
 def report(arguments: argparse.Namespace) -> int:
+    from nogood.papers import reproduction
+    from nogood.studies.report import write_report
+
     records = Records.load(arguments.out)
     if paper := reproduction.paper_in(records.folder):
         raise InputError(
@@ -47,6 +57,9 @@ def report(arguments: argparse.Namespace) -> int:
 
 
 def reproduce(arguments: argparse.Namespace) -> int:
+    from nogood.papers import reproduction
+    from nogood.papers.claims import Scope
+
     scope = Scope(arguments.quick, arguments.instances and Path(arguments.instances))
     out, codes = Path(arguments.out), []
     folders = (
@@ -68,7 +81,7 @@ def reproduce(arguments: argparse.Namespace) -> int:
     return max(codes)
 
 
-def _conclude(written: Report) -> int:
+def _conclude(written: "Report") -> int:
     for config, cause, count, instance in written.errors.rows[:MOST_ERRORS]:
         tell(f"{config} failed in {count} of its runs, first on {instance}: {cause}")
     print(f"report: {written.path}")
