@@ -14,6 +14,8 @@ def duration(seconds):
 def outcome(race):
     ratio = race.peer_seconds / race.seconds
     factor = max(ratio, 1 / ratio)
+    if factor < 1.05:
+        return "level"
     shown = f"{factor:,.0f}×" if factor >= 10 else f"{factor:.1f}×"
     return f"{shown} faster" if ratio >= 1 else f"**{shown} slower**"
 
