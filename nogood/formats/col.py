@@ -14,7 +14,9 @@ from nogood.problems.csp import CSP
 
 USUAL_COLORS = 3
 
-_COLORS = re.compile(r"^c colors ([1-9][0-9]{0,8})[ \t]*$", re.MULTILINE | re.IGNORECASE)
+_COLORS = re.compile(
+    r"^[ \t]*c[ \t]+colors[ \t]+([1-9][0-9]{0,8})[ \t]*$", re.MULTILINE | re.IGNORECASE
+)
 _NOT_AN_EDGE = re.compile(r"\n(?![^\S\n]*(?:[eE](?:[^\S\n]+[0-9]+){2}[^\S\n]*)?(?:\n|$))(.*)")
 
 

@@ -45,7 +45,8 @@ def sections(analysis: Analysis, most_plots: int = MOST_PLOTS) -> list[Section]:
         ),
         section(
             "Solver against solver",
-            "Each point is an instance, averaged over the starts that both solvers ran. A ratio "
+            f"Each point is an instance, of {plots.MOST_POINTS} at most, averaged over the starts "
+            "that both solvers ran. A ratio "
             "is a geometric mean over instances: ≥ or ≤ where one side has cut-off runs, ≈ where "
             "both have. The test is Wilcoxon's signed-rank test, with Holm's correction.",
             plots.duel_plots(analysis),
