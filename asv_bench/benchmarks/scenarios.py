@@ -9,7 +9,14 @@ import tempfile
 from pathlib import Path
 
 import nogood
-import nogood.solvers  # once for all benchmarks, where asv can fork
+from nogood import generators, registry, solvers
+from nogood.kernels.cache import cache_folder
+
+# asv forks each benchmark from one process, so what is imported here is imported only once.
+for table in [*solvers.SOLVERS.values(), *generators.FAMILIES.values()]:
+    for target in table.values():
+        with contextlib.suppress(ImportError):
+            registry.load(target)
 
 
 @contextlib.contextmanager
@@ -23,14 +30,16 @@ def skipped_if_absent():
         raise NotImplementedError(str(error)) from error
 
 
-def compile_apart(job):
+def compile_apart(scenario, job):
     """Fill the kernel cache from a child process, so that the compiler's memory is not measured."""
+    stamp = cache_folder() / f"{type(scenario).__module__}.{type(scenario).__name__}.warm"
 
     def quietly():
         with contextlib.suppress(Exception):  # the benchmark will meet it again
             job()
+            stamp.touch()
 
-    if "fork" in multiprocessing.get_all_start_methods():
+    if not stamp.exists() and "fork" in multiprocessing.get_all_start_methods():
         child = multiprocessing.get_context("fork").Process(target=quietly)
         child.start()
         child.join()
@@ -57,7 +66,7 @@ class _Solve(_Scenario):
     counter = ""
 
     def setup(self, n):
-        compile_apart(lambda: self.prepare(self.params[0]))
+        compile_apart(self, lambda: self.prepare(self.params[0]))
         self.prepare(n)
 
     def prepare(self, n):
@@ -82,7 +91,7 @@ class _Solve(_Scenario):
 
 class _Generate(_Scenario):
     def setup(self, n):
-        compile_apart(lambda: self.generate(self.params[0]))
+        compile_apart(self, lambda: self.generate(self.params[0]))
         self.generate(n)
 
     def time_generate(self, n):
