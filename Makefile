@@ -10,6 +10,7 @@ CHECKED := tests/kernels tests/solvers tests/generators tests/test_fuzzing.py
 
 # For the asv targets. BENCH is a regular expression that picks benchmarks.
 BENCH ?= .
+SIZES ?= smallest
 BASE ?= HEAD~1
 NEW ?= HEAD
 RANGE ?= HEAD~3..HEAD
@@ -29,6 +30,7 @@ lint: $(VENV)/has-tools
 	$(BIN)/mypy
 
 bench: $(VENV)/has-machine
+	export NOGOOD_BENCH_SIZES='$(SIZES)' && \
 	$(ASV) run --python=same --quick --show-stderr --bench '$(BENCH)'
 
 check-bench: $(VENV)/has-tools

@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import multiprocessing
+import os
 import pkgutil
 import re
 import tempfile
@@ -52,6 +53,10 @@ class _Scenario:
     timeout = 300  # leaves room for compiling
     family = ""
     instance = {}
+
+    def __init_subclass__(cls):
+        if hasattr(cls, "params") and os.environ.get("NOGOOD_BENCH_SIZES") == "smallest":
+            cls.params = cls.params[:1]
 
     def generate(self, n):
         with skipped_if_absent():
