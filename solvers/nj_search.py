@@ -106,8 +106,6 @@ class Search:
         weights = weights.take(literals, 0, account.zeros(weights.shape, np.int64))
         sizes = np.diff(problem.domain_offsets)[variables]
         self.state = allocate(account, settings, weights, sizes, memory)
-        # Raw views, since a record's fields are slow to set from Python.
-        self._counters, self._now = (_raw(part) for part in (self.state.counters, self.state.now))
         self._floor = int(self.state.least[:, -1].sum())
         self.bounds: Sequence[int] = ()
         self.is_done = False
@@ -116,8 +114,8 @@ class Search:
         """Set a new question. What was learned from earlier ones stays."""
         self.bounds = bounds
         self.state.vectors[ASKED] = [*bounds, self.surrogate(bounds)] if self.factors else bounds
-        self._counters.fill(0)
-        self._now[_STEP] = START
+        self.state = self.state._replace(counters=record(nj_state.Counters))
+        self.state.now.step = START
 
     def surrogate(self, sums: Sequence[int]) -> int:
         return int(sum(map(operator.mul, self.factors, sums)))
@@ -127,10 +125,11 @@ class Search:
 
     def take_over(self, other: "Search") -> None:
         """As a new search, go on with another's question, from its best solution and counters."""
-        self._counters[:] = other._counters
         trace = self.account.enlarged(self.state.trace, len(other.state.trace))
-        trace[:] = other.state.trace
-        self.state = self.state._replace(trace=trace)
+        trace[:], counters = other.state.trace, fields_of(other.state.counters)
+        self.state = self.state._replace(
+            trace=trace, counters=record(nj_state.Counters, **counters)
+        )
         other.bounds = ()
         if (best := other.state.now.best) != NONE:
             s, literals = self.state, other._literals[other.state.answers[best]]
@@ -148,11 +147,11 @@ class Search:
     @property
     def spent(self) -> int:
         """The work on the current question."""
-        return int(self._counters[_WORK])
+        return int(self.state.counters.work)
 
     def work(self, run: Run, patience: int = INFINITE) -> bool:
         """Search until the question is answered, a limit strikes or so much work is done on it."""
-        self._now[_PATIENCE] = patience
+        self.state.now.patience = patience
         self.is_done = run.drive(advance, self.state, self._grow)[1] == DONE
         return self.is_done
 
@@ -161,8 +160,8 @@ class Search:
         return self.state
 
     def answer(self) -> Answer:
-        s, problem, best = self.state, self.rows.problem, self._now.item(_BEST)
-        counters = dict(zip(_COUNTERS, self._counters.tolist(), strict=True))
+        s, problem, best = self.state, self.rows.problem, int(self.state.now.best)
+        counters = fields_of(s.counters)
         details: dict[str, Any] = {"mode": self.method.mode}
         solution, remarks = None, []
         status: Status = "infeasible" if self.is_done else "unknown"
@@ -197,15 +196,3 @@ class Search:
             return None
         efforts, costs = self.state.trace[: self.state.counters.solutions].T.tolist()
         return {"justifications": efforts, "objective": list(map(self.rows.objective, costs))}
-
-
-def _raw(source: Any) -> Longs:
-    raw: Longs = source.base.view(np.int64)
-    return raw
-
-
-_COUNTERS = tuple(fields_of(record(nj_state.Counters)))
-_WORK = _COUNTERS.index("work")
-_STEP, _BEST, _PATIENCE = map(
-    list(fields_of(record(nj_state.Progress))).index, ("step", "best", "patience")
-)
