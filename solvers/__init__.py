@@ -113,7 +113,7 @@ def checked_run(
 ) -> Run:
     """Start a run's clock, once its settings have passed their checks."""
     return Run(
-        seed if type(seed) is int and 0 <= seed < 2**63 else check("seed", Seed, seed),
+        check("seed", Seed, seed),
         None if time_limit is None else check("time_limit", Amount, time_limit),
         None if memory_limit is None else check("memory_limit", Amount, memory_limit),
         progress=progress,

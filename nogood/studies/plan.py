@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from nogood import formats, generators
 from nogood.formats.files import Source
+from nogood.parameters import spell
 from nogood.problems import Problem
 
 SEEDS = 2**31  # any library takes such a seed, and any spreadsheet shows it whole
@@ -27,6 +28,12 @@ def digest(*parts: object) -> str:
     """Hash JSON data. Stored runs are found by these hashes, so this must never change."""
     text = json.dumps(parts, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def label_of(name: str, values: Mapping[str, Any]) -> str:
+    """Name something with its parameters, as in `awc(learning=none)`."""
+    shown = ", ".join(f"{key}={spell(value)}" for key, value in values.items())
+    return f"{name}({shown})" if values else name
 
 
 def seed_series(*parts: object) -> int:

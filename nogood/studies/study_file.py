@@ -14,7 +14,7 @@ from typing import Any
 from nogood import formats, generators, limits, solvers
 from nogood.errors import InputError, at, brief, unknown
 from nogood.formats.files import PathLike, Source
-from nogood.parameters import Amount, Count, Parameter, Seed, check, check_keys, spell
+from nogood.parameters import Amount, Count, Parameter, Seed, check, check_keys
 from nogood.registry import Entry
 from nogood.studies import provenance
 from nogood.studies.instance_set import MANIFEST
@@ -26,6 +26,7 @@ from nogood.studies.plan import (
     Pairing,
     Study,
     digest,
+    label_of,
     seed_series,
 )
 
@@ -106,7 +107,7 @@ class _Planner:
                 for index in range(count):
                     seed = (first + index) % SEEDS
                     name, content = (
-                        f"{_label(family, unusual)} #{index + 1}",
+                        f"{label_of(family, unusual)} #{index + 1}",
                         digest(family, unusual, seed),
                     )
                     yield Instance(name, family, kind, values["n"], content, values, code, seed)
@@ -122,7 +123,7 @@ class _Planner:
                 for options in _grid(block, reader.parameters):
                     problem = formats.parse(source, format, options)
                     yield Instance(
-                        name=_label(name, options),
+                        name=label_of(name, options),
                         family=label or pattern,
                         kind=problem.kind,
                         n=problem.n,
@@ -169,7 +170,7 @@ class _Planner:
             values = entry.bind(given)
             key = digest(entry.name, entry.unusual(values))
             given = {name: value for name, value in values.items() if name in given}
-            config = Config(_label(entry.name, given), entry.name, key, given, code)
+            config = Config(label_of(entry.name, given), entry.name, key, given, code)
             yield self.configs.setdefault(key, config)
 
     def _code_of(self, entry: Entry) -> str:
@@ -230,11 +231,6 @@ def _grid(block: Block, parameters: Mapping[str, Parameter]) -> Iterator[dict[st
         takes_none = parameter.takes(None) and not parameter.takes("none")
         axes[key] = [parameter.check(None if takes_none and v == "none" else v) for v in options]
     return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
-
-
-def _label(name: str, values: Mapping[str, Any]) -> str:
-    shown = ", ".join(f"{key}={spell(value)}" for key, value in values.items())
-    return f"{name}({shown})" if values else name
 
 
 def _kind_made_by(entry: Entry, cells: list[dict[str, Any]], seeds: list[int]) -> str:

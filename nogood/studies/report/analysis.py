@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from nogood.errors import unknown
-from nogood.parameters import spell
+from nogood.studies.plan import label_of
 from nogood.studies.records import Records
 from nogood.studies.statistics.comparison import Comparison, compare, holm
 from nogood.studies.statistics.estimates import Summary, summarize
@@ -173,8 +173,7 @@ class Analysis:
 
 
 def _without(omitted: str, name: str, values: dict[str, Any]) -> str:
-    shown = ", ".join(f"{key}={spell(value)}" for key, value in values.items() if key != omitted)
-    return f"{name}({shown})" if shown else name
+    return label_of(name, {key: value for key, value in values.items() if key != omitted})
 
 
 def _series_labels(names: list[str], keys: list[tuple[Any, ...]]) -> list[str]:
@@ -182,12 +181,12 @@ def _series_labels(names: list[str], keys: list[tuple[Any, ...]]) -> list[str]:
     labels = []
     for family, *values in keys:
         kin = [key[1:] for key in keys if key[0] == family]
-        varying = [
-            f"{name}={spell(values[i])}"
+        varying = {
+            name: values[i]
             for i, name in enumerate(names)
             if values[i] is not None and any(other[i] != values[i] for other in kin)
-        ]
-        labels.append(f"{family}({', '.join(varying)})" if varying else family)
+        }
+        labels.append(label_of(family, varying))
     return labels
 
 

@@ -3,7 +3,7 @@
 import itertools
 import json
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from nogood.studies.records import Records
@@ -16,15 +16,32 @@ MOST_PLOTS = 12  # in one section
 
 
 def sections(analysis: Analysis, most_plots: int = MOST_PLOTS) -> list[Section]:
+    scaling, sweeps, *others = _plotted(analysis, most_plots)
+    sizes = len({cell.n for cell in analysis.cells})
+    lengths = (len(cells) for curves in analysis.sweeps.values() for cells in curves.values())
+    is_about_a_sweep = any(length > sizes for length in lengths)
+    found = [
+        Section("Findings", "Brackets hold 95% intervals.", findings(analysis)),
+        *([sweeps, scaling] if is_about_a_sweep else [scaling, sweeps]),
+        *others,
+        *_tabulated(analysis),
+        _how_to_repeat(analysis.records),
+    ]
+    return [s for s in found if s.points or s.plots or s.tables or s.listings]
+
+
+def _section(title: str, text: str, shown: Sequence[Plot], *listed: Table) -> Section:
+    return Section(title, text, plots=shown, tables=[table for table in listed if table.rows])
+
+
+def _plotted(analysis: Analysis, most_plots: int) -> list[Section]:
     def section(title: str, text: str, figures: Iterator[Plot], *listed: Table) -> Section:
         shown = list(itertools.islice(figures, most_plots))
         if left_out := sum(1 for _ in figures):
             text += f" {left_out} more figures of this kind are left out."
-        return Section(title, text, plots=shown, tables=[table for table in listed if table.rows])
+        return _section(title, text, shown, *listed)
 
-    nothing: Iterator[Plot] = iter(())
-    found = [
-        Section("Findings", "Brackets hold 95% intervals.", findings(analysis)),
+    return [
         section(
             "Scaling",
             "Medians, with bands of 95% from resampling instances. A hollow triangle is a lower "
@@ -46,9 +63,9 @@ def sections(analysis: Analysis, most_plots: int = MOST_PLOTS) -> list[Section]:
         section(
             "Solver against solver",
             f"Each point is an instance, of {plots.MOST_POINTS} at most, averaged over the starts "
-            "that both solvers ran. A ratio "
-            "is a geometric mean over instances: ≥ or ≤ where one side has cut-off runs, ≈ where "
-            "both have. The test is Wilcoxon's signed-rank test, with Holm's correction.",
+            "that both solvers ran. A ratio is a geometric mean over instances: ≥ or ≤ where one "
+            "side has cut-off runs, ≈ where both have. The test is "
+            "Wilcoxon's signed-rank test, with Holm's correction.",
             plots.duel_plots(analysis),
             tables.comparison_table(analysis),
         ),
@@ -64,29 +81,29 @@ def sections(analysis: Analysis, most_plots: int = MOST_PLOTS) -> list[Section]:
             "Means over the runs' traces. A band holds the middle half of the runs.",
             plots.convergence_plots(analysis),
         ),
-        section(
+    ]
+
+
+def _tabulated(analysis: Analysis) -> list[Section]:
+    return [
+        _section(
             "Tables",
             "A run is solved when it ends with an answer or a proof before any limit. ≥ marks a "
             "lower bound. PAR10 charges any other run ten times the time limit, or where none "
             "applies, ten times what it had spent.",
-            nothing,
+            (),
             tables.summary_table(analysis),
             *(tables.measure_table(analysis, measure) for measure in analysis.measures),
         ),
-        section(
+        _section(
             "Failures",
             "A limit is an outcome. An error is tried again when the study is resumed, and its "
             "whole message is in the column `error` of runs.csv.",
-            nothing,
+            (),
             tables.error_table(analysis.records),
             tables.cutoff_table(analysis),
         ),
-        _how_to_repeat(analysis.records),
     ]
-    sizes = len({cell.n for cell in analysis.cells})
-    if any(len(cells) > sizes for curves in analysis.sweeps.values() for cells in curves.values()):
-        found[1], found[2] = found[2], found[1]  # the study is more about a sweep than about size
-    return [s for s in found if s.points or s.plots or s.tables or s.listings]
 
 
 def _how_to_repeat(records: Records) -> Section:
