@@ -6,7 +6,7 @@ from nogood import draws, limits
 from nogood.buffers import record, row_set, stream
 from nogood.driver import Run
 from nogood.kernels.arrays import NONE, Ints
-from nogood.kernels.horn.drawing import Progress, State, advance
+from nogood.kernels.generators.abduction import Progress, State, advance
 from nogood.kernels.random import Stream
 from nogood.parameters import Count
 from nogood.problems.horn import HornProblem

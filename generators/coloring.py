@@ -8,7 +8,7 @@ from nogood import draws, limits
 from nogood.buffers import pair_set, record, stream
 from nogood.driver import Run
 from nogood.generators.counts import constraint_count
-from nogood.kernels.coloring import Progress, State, advance
+from nogood.kernels.generators.coloring import Progress, State, advance
 from nogood.parameters import Amount, Count, Range
 from nogood.problems.csp import CSP, check_coloring_size
 

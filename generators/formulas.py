@@ -14,8 +14,8 @@ from nogood.buffers import record, row_set, stream
 from nogood.driver import Run
 from nogood.errors import InputError
 from nogood.generators.counts import constraint_count
-from nogood.kernels import formulas, one_solution
 from nogood.kernels.arrays import Longs
+from nogood.kernels.generators import formulas, one_solution
 from nogood.kernels.random import Stream
 from nogood.kernels.sets import RowSet
 from nogood.parameters import Amount, Count, Range

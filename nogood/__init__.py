@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from nogood.solvers import solve
     from nogood.solvers.atms.engine import ATMS, FALSE, LimitError
     from nogood.solvers.atms.shell import Shell
-    from nogood.solvers.lazy import satisfy
-    from nogood.solvers.what_if import WhatIf
+    from nogood.solvers.justifications.lazy import satisfy
+    from nogood.solvers.justifications.what_if import WhatIf
     from nogood.studies import load_runs, run_study
 
 __version__ = "0.1.0"
@@ -69,8 +69,8 @@ _HOMES = {
     "solvers": ["solve"],
     "solvers.atms.engine": ["ATMS", "FALSE", "LimitError"],
     "solvers.atms.shell": ["Shell"],
-    "solvers.lazy": ["satisfy"],
-    "solvers.what_if": ["WhatIf"],
+    "solvers.justifications.lazy": ["satisfy"],
+    "solvers.justifications.what_if": ["WhatIf"],
     "studies": ["load_runs", "run_study"],
 }
 

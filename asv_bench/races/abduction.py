@@ -7,8 +7,8 @@ from scipy.optimize import linprog
 
 import nogood
 from asv_bench.races import Figure, Race, solve_all
-from nogood.solvers.horn_network import Analysis
-from nogood.solvers.sl import polynomial_of, relaxation
+from nogood.solvers.abduction.network import Analysis
+from nogood.solvers.abduction.sl import polynomial_of, relaxation
 
 ANNEALING = "proof-annealing"
 PEERS = ("highs", "cpsat")

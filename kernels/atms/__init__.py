@@ -1,1 +1,1 @@
-"""Kernels of the tagged ATMS."""
+"""Kernels for the tagged ATMS."""

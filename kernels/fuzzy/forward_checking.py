@@ -7,7 +7,7 @@ that exceeds L, the best Cmin so far.
 from typing import NamedTuple
 
 from nogood.kernels.arrays import NONE, Float, Floats, Int, Ints, Long, Record, Table, row
-from nogood.kernels.fuzzy.tables import NO_CMIN, Arrays, Best, is_trace_full, keep_if_better
+from nogood.kernels.fuzzy.problem import NO_CMIN, Arrays, Best, is_trace_full, keep_if_better
 from nogood.kernels.jit import DONE, FULL, PAUSED, helper, kernel
 
 

@@ -7,7 +7,7 @@ that are no better than the best Cmin so far.
 from typing import NamedTuple
 
 from nogood.kernels.arrays import Float, Ints, Long, Longs, Record, row, span
-from nogood.kernels.fuzzy.tables import (
+from nogood.kernels.fuzzy.problem import (
     Arrays,
     Assignment,
     Best,

@@ -21,7 +21,7 @@ from nogood.formats.spreadsheet import to_csv
 from nogood.problems.exact import Exact, parse_decimal, plain, reduced
 from nogood.problems.separable import Row, SeparableProblem
 from nogood.result import Result
-from nogood.solvers.what_if import WhatIf
+from nogood.solvers.justifications.what_if import WhatIf
 from nogood.studies.report.drawing import COLORS, GUIDE, pen, render
 from nogood.studies.report.parts import Plot
 

@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 
 from nogood.driver import Run
 from nogood.generators.abduction import abduction
+from nogood.kernels.abduction.polynomial import Polynomial, evaluate
+from nogood.kernels.abduction.sl import LIFT, SLIDE, advance
 from nogood.kernels.arrays import Floats
-from nogood.kernels.horn.polynomial import Polynomial, evaluate
-from nogood.kernels.horn.sl import LIFT, SLIDE, advance
 from nogood.kernels.jit import FULL, PAUSED
 from nogood.problems.horn import HornProblem
 from nogood.solvers import solve
-from nogood.solvers.horn_network import Analysis
-from nogood.solvers.mip import relax_with_highs
-from nogood.solvers.sl import TRUE, grow, polynomial_of, relaxation, state_at
+from nogood.solvers.abduction.network import Analysis
+from nogood.solvers.abduction.sl import TRUE, grow, polynomial_of, relaxation, state_at
+from nogood.solvers.backends.highs import relax_with_highs
 from nogood.studies.report.drawing import pen
 from nogood.studies.report.parts import Plot
 

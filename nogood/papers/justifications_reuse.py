@@ -10,7 +10,7 @@ from nogood.papers.claims import Claim, Scope
 from nogood.problems.separable import SeparableProblem
 from nogood.result import Result
 from nogood.solvers import solve
-from nogood.solvers.what_if import WhatIf
+from nogood.solvers.justifications.what_if import WhatIf
 from nogood.studies.report.parts import Section, Table
 from nogood.studies.statistics.wording import number
 

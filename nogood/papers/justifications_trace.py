@@ -3,10 +3,10 @@
 from typing import Any
 
 from nogood.driver import Run
-from nogood.kernels.nj.state import INFINITE, LATEST
+from nogood.kernels.justifications.state import INFINITE, LATEST
 from nogood.problems.packing import knapsack_problem
-from nogood.solvers.nj_rows import Rows
-from nogood.solvers.nj_search import Method, Search
+from nogood.solvers.justifications.rows import Rows
+from nogood.solvers.justifications.search import Method, Search
 
 # The level, then the thresholds of the negated value and of the size.
 PRINTED_TRACE = [

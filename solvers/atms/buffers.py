@@ -7,10 +7,30 @@ import numpy as np
 
 from nogood.buffers import pair_set, record, roomier_pair_set
 from nogood.driver import Run
-from nogood.kernels.atms import state as k
 from nogood.kernels.atms.environments import SUMMARIES
 from nogood.kernels.atms.index import LINKS_PER_WORD
-from nogood.kernels.atms.state import State
+from nogood.kernels.atms.state import (
+    PARTIAL,
+    Assumption,
+    Branch,
+    Entry,
+    Focus,
+    Group,
+    Index,
+    Join,
+    Justification,
+    Link,
+    Node,
+    Probe,
+    Progress,
+    Shape,
+    State,
+    Store,
+    Sweep,
+    Tally,
+    Use,
+    Word,
+)
 from nogood.kernels.bits import words_for
 
 FIRST_ROWS = 256  # of each pool
@@ -24,28 +44,28 @@ def empty_state(run: Run) -> State:
         return run.zeros(FIRST_ROWS, kind)
 
     return State(
-        now=record(k.Progress),
-        join=record(k.Join),
-        sweep=record(k.Sweep),
-        probe=k.Probe(record(k.Shape), run.zeros(0, k.Word), run.zeros(SUMMARIES, np.int64)),
-        store=k.Store(
-            tally=record(k.Tally, entries=1, links=1),
-            nodes=run.zeros(max(FIRST_ROWS, k.PARTIAL + 1), k.Node),
-            entries=pool(k.Entry),
-            branches=pool(k.Branch),
-            words=pool(k.Word),
+        now=record(Progress),
+        join=record(Join),
+        sweep=record(Sweep),
+        probe=Probe(record(Shape), run.zeros(0, Word), run.zeros(SUMMARIES, np.int64)),
+        store=Store(
+            tally=record(Tally, entries=1, links=1),
+            nodes=run.zeros(max(FIRST_ROWS, PARTIAL + 1), Node),
+            entries=pool(Entry),
+            branches=pool(Branch),
+            words=pool(Word),
             stack=run.zeros(64 * SUMMARIES + 2, np.int32),
         ),
-        filed=k.Index(
-            run.zeros(0, k.Assumption),
-            run.zeros(0, k.Group),
-            pool(k.Link),
+        filed=Index(
+            run.zeros(0, Assumption),
+            run.zeros(0, Group),
+            pool(Link),
             pair_set(run, FIRST_ROWS),
         ),
-        focus=k.Focus(run.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, k.Word.dtype)),
-        justifications=pool(k.Justification),
+        focus=Focus(run.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, Word.dtype)),
+        justifications=pool(Justification),
         antecedents=pool(np.int32),
-        uses=pool(k.Use),
+        uses=pool(Use),
         picked=run.zeros(FIRST_ROWS + 2, np.int32),
     )
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from nogood.kernels.horn.closure import AND, OR
+from nogood.kernels.abduction.closure import AND, OR
 
 
 class Twin:

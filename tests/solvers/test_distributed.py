@@ -69,7 +69,7 @@ def test_pausing_and_growing_change_nothing(solver, parameters, monkeypatch):
     problem = nogood.generate("3sat", n=50, seed=3)
     usual = nogood.solve(problem, solver, **parameters)
     monkeypatch.setattr("nogood.driver.WORK_PER_CALL", 7)
-    monkeypatch.setattr("nogood.solvers.awc.SPARE_NOGOODS", 1)
+    monkeypatch.setattr("nogood.solvers.distributed.awc.SPARE_NOGOODS", 1)
     cramped = nogood.solve(problem, solver, **parameters)
     assert (cramped.counters, cramped.solution) == (usual.counters, usual.solution)
 

@@ -1,0 +1,212 @@
+"""The cycle of AWC: deliver nogoods, let the agents act, and close with their moves."""
+
+from nogood.kernels.arrays import row, span
+from nogood.kernels.bits import lowest_bit
+from nogood.kernels.distributed.awc.learning import minimize, remember, resolve
+from nogood.kernels.distributed.awc.links import (
+    audience,
+    enter_view,
+    falsify,
+    has_mail,
+    leave_view,
+    link_holders,
+    top_priority,
+)
+from nogood.kernels.distributed.awc.state import (
+    ACTING,
+    DELIVERING,
+    LOADING,
+    UNFILED,
+    State,
+    rank_of,
+)
+from nogood.kernels.distributed.awc.watches import (
+    deal,
+    loosen_watchers,
+    read_notes,
+    read_watches,
+    settle,
+    weakest,
+)
+from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, REFUTED, helper, scalar_kernel
+from nogood.kernels.random import cheapest
+from nogood.kernels.sets import add_row, has_room_for_blocks, has_room_for_row
+
+RULED_OUT = 1 << 62  # the cost of a value that may not be taken
+
+
+@scalar_kernel
+def advance(s: State, budget: int) -> int:
+    """Run cycles until the assignment solves the problem, or the search ends otherwise."""
+    now = s.now
+    now.work = 0
+    while now.work < budget:
+        if now.phase != ACTING:
+            if not receive(s, budget):
+                return FULL
+        elif now.cursor < len(s.woken):
+            if not wake(s, budget):
+                return FULL
+        else:
+            if s.settings.traces and now.cycle > len(s.trace):
+                return FULL
+            violations = close_cycle(s)
+            if now.refuted:
+                return REFUTED
+            if violations == 0:
+                return DONE
+            if s.counters.cycles == s.settings.max_cycles:
+                return GAVE_UP
+    return PAUSED
+
+
+@helper
+def receive(s: State, budget: int) -> bool:
+    """Hand out last cycle's nogoods, or in cycle 1 the problem's. Return False when out of room."""
+    now, loading = s.now, s.now.phase == LOADING
+    while now.cursor < (len(s.problem.nogood_offsets) - 1 if loading else now.outbox):
+        if now.work >= budget:
+            return True
+        nogood = now.cursor if loading else s.outbox[now.cursor]
+        if nogood == s.store.size.used:
+            add_row(s.store, row(s.problem.nogood_offsets, s.problem.nogood_literals, nogood))
+            s.nogoods[nogood].born = UNFILED
+        if s.nogoods[nogood].born == UNFILED and not file(s, nogood, 0 if loading else now.cycle):
+            return False
+        for literal in row(s.store.offsets, s.store.values, nogood):
+            s.agents[s.problem.owner[literal]].received = now.cycle
+        now.cursor += 1
+    if loading:  # the first links need no requests: every agent just sends its value along them
+        s.counters.ok_messages, now.requests = now.requests, 0
+    elif not deal(s):
+        return False
+    now.phase, now.cursor, now.outbox = ACTING, 0, 0
+    return True
+
+
+@helper
+def file(s: State, nogood: int, born: int) -> bool:
+    """Let every agent that a nogood names hold it. Return False when out of room."""
+    if not link_holders(s, nogood, born):
+        return False
+    literals = row(s.store.offsets, s.store.values, nogood)
+    for literal in literals:
+        holder = s.agents[s.problem.owner[literal]]
+        holder.held += 1
+        s.now.most_held = max(s.now.most_held, holder.held)
+    filed, last = s.nogoods[nogood], len(literals) - 1
+    filed.born, filed.length = born, len(literals)
+    filed.a, filed.b = literals[0], literals[min(1, last)]
+    filed.c, filed.d = literals[min(2, last)], literals[last]
+    s.counters.learned += born > 0
+    loose = s.loose[s.now.loose]
+    loose.nogood, loose.weakest = nogood, weakest(s, nogood)
+    s.now.loose += 1
+    return True
+
+
+@helper
+def wake(s: State, budget: int) -> bool:
+    """Let the woken agents act, lowest index first. Return False when out of room."""
+    now = s.now
+    while now.cursor < len(s.woken) and now.work < budget:
+        waiting = s.woken[now.cursor]
+        if waiting == 0:
+            now.cursor += 1
+            continue
+        if not (has_room_for_row(s.store, len(s.agents)) and has_room_for_blocks(s.authors, 1)):
+            return False
+        s.woken[now.cursor] = waiting & (waiting - 1)
+        me = now.cursor << 6 | lowest_bit(waiting)
+        enter_view(s, me)
+        act(s, me)
+        leave_view(s, me)
+    return True
+
+
+@helper
+def act(s: State, me: int) -> None:
+    """One agent's turn: keep its value, repair it, or learn and outrank its neighbors."""
+    agent, now, first = s.agents[me], s.now, s.problem.domain_offsets[me]
+    costs = span(s.costs, 0, s.problem.domain_offsets[me + 1] - first)
+    now.work += len(costs) + agent.degree
+    read_notes(s, me)
+    if s.options[agent.literal - first].higher == 0:
+        return
+    if not has_mail(s.agents, s.links, agent, now.cycle):
+        return
+    read_watches(s, me)
+    dead_end = True
+    for value in range(len(costs)):
+        option = s.options[value]
+        costs[value] = RULED_OUT if option.higher else option.lower
+        dead_end &= option.higher > 0
+    agent.next_rank = agent.rank
+    waits, tests = learn(s, me) if dead_end else (False, 0)
+    now.busiest = max(now.busiest, (1 + len(costs) + tests) * agent.held)
+    if waits:
+        return
+    if dead_end:
+        agent.next_rank = rank_of(top_priority(s.agents, s.links, agent, now.cycle) + 1, me)
+        for value in range(len(costs)):
+            option = s.options[value]
+            # No priority escapes a unary nogood. An agent that took such a value might never get
+            # mail again, and the search would stall with the nogood violated.
+            costs[value] = RULED_OUT if option.reason_size == 1 else option.higher + option.lower
+    agent.next_literal = first + cheapest(costs, s.settings.key, now.cycle * len(s.agents) + me)
+    s.movers[now.movers] = me
+    now.movers += 1
+
+
+@helper
+def learn(s: State, me: int) -> tuple[bool, int]:
+    """Derive a nogood and send it if it is kept and new.
+
+    Return whether the agent must wait for the others to answer it, and the subsets it tested.
+    """
+    size, tests = resolve(s, me), 0
+    if s.settings.minimizes:
+        size, tests = minimize(s, me, size)
+    s.counters.dead_ends += 1
+    if size == 0:
+        s.now.refuted = True
+        return True, tests
+    nogood, repeated = remember(s, me, size)
+    s.counters.repeats += repeated
+    kept = size <= s.settings.max_nogood_size
+    if kept and not repeated:
+        s.outbox[s.now.outbox] = nogood
+        s.now.outbox += 1
+        s.counters.nogood_messages += size
+    return kept and repeated, tests
+
+
+@helper
+def close_cycle(s: State) -> int:
+    """Count the cycle's costs and make its moves. Return how many originals are violated."""
+    now, counters = s.now, s.counters
+    if now.cycle > 1 and now.busiest < now.most_held:  # an agent that only read mail may be busiest
+        for me in range(len(s.agents)):
+            agent = s.agents[me]
+            if agent.held > now.busiest and has_mail(s.agents, s.links, agent, now.cycle):
+                now.busiest = agent.held
+        now.work += len(s.agents)
+    for me in span(s.movers, 0, now.movers):
+        agent = s.agents[me]
+        falsify(s.seen, agent.literal)
+        agent.literal, agent.rank, agent.spoke = agent.next_literal, agent.next_rank, now.cycle
+        s.seen[agent.literal] = agent.rank
+        loosen_watchers(s, agent.literal)
+        counters.ok_messages += audience(agent, now.cycle)
+    violations = settle(s)
+    if s.settings.traces:
+        s.trace[now.cycle - 1] = violations
+    counters.cycles = now.cycle
+    counters.maxcck += now.busiest
+    counters.link_messages += now.requests
+    counters.ok_messages += now.replies
+    now.replies = now.requests
+    now.requests = now.busiest = now.movers = now.cursor = 0
+    now.phase, now.cycle = DELIVERING, now.cycle + 1
+    now.work += len(s.woken)
+    return violations

@@ -1,0 +1,171 @@
+"""The state of an AWC run. Here n counts agents, d the largest domain and G the nogoods."""
+
+from typing import NamedTuple
+
+from nogood.kernels.arrays import Int, Ints, Long, Longs, Record, Table
+from nogood.kernels.distributed.problem import Arrays
+from nogood.kernels.jit import helper
+from nogood.kernels.sets import PairSet, RowSet
+
+LAST_CYCLE = 2**31 - 3  # cycles and priorities are 32-bit numbers
+LOW_HALF = 0xFFFFFFFF
+TOP_RANK = 2**63 - 1
+UNFILED = -1  # the birth of a nogood that no agent holds
+
+LOADING, DELIVERING, ACTING = range(3)
+
+
+class Settings(Record):
+    key: Long  # for breaking ties
+    max_cycles: Long
+    max_nogood_size: Long  # 0 when learning is off
+    minimizes: Long  # whether a resolvent is cut down to a minimum conflict set
+    traces: Long
+
+
+class Counters(Record):
+    cycles: Long
+    maxcck: Long
+    ok_messages: Long
+    nogood_messages: Long
+    link_messages: Long
+    dead_ends: Long
+    repeats: Long
+    learned: Long
+
+
+class Progress(Record):
+    cycle: Long
+    phase: Long
+    cursor: Long  # the next nogood to load or deliver, or the next word of `woken`
+    work: Long  # spent in this call
+    refuted: Long
+    busiest: Long  # the most checks that an agent has made in this cycle
+    most_held: Long
+    requests: Long  # link requests sent in this cycle
+    replies: Long  # and in the one before, which are answered in this one
+    # The used lengths of the arrays of the same names.
+    links: Long
+    loose: Long
+    notes: Long
+    hits: Long
+    outbox: Long
+    movers: Long
+    # The lengths that the last checks for room asked for.
+    links_wanted: Long
+    notes_wanted: Long
+
+
+class Agent(Record):
+    rank: Long  # see `rank_of`
+    next_rank: Long  # decided in this cycle, and seen by the others in the next
+    literal: Int
+    next_literal: Int
+    held: Int  # how many nogoods it holds
+    inbox: Int  # its first note in this cycle
+    dealt: Int  # the cycle to which `inbox` belongs
+    received: Int  # the last cycle in which it got a nogood
+    spoke: Int  # the last cycle in which it sent ok? to all
+    linked: Int  # the last cycle in which it gained a link
+    degree: Int
+    old_degree: Int  # before cycle `linked`
+    first_link: Long  # its links are contiguous, oldest first
+    capacity: Long  # how many fit there
+
+
+class Link(Record):
+    peer: Int
+    born: Int
+    literal: Int  # what the nogood that made the link said of the peer
+    priority: Int
+
+
+class Nogood(Record):
+    next: Int  # on its watch list
+    born: Int  # the cycle in which its holders stored it: 0 for an original, or UNFILED
+    author: Int  # the first agent to derive it, plus 1
+    length: Int
+    # Four of its literals, with repeats if it is shorter. They settle most looks at it.
+    a: Int
+    b: Int
+    c: Int
+    d: Int
+
+
+class Loose(Record):
+    """A nogood that is on no watch list, being violated or so young that views of it differ."""
+
+    weakest: Long  # see `watches.weakest`
+    nogood: Long
+
+
+class Note(Record):
+    """Tells one holder of a loose nogood to look at it."""
+
+    nogood: Int
+    literal: Int  # the holder's
+    next: Int
+
+
+class Option(Record):
+    """What speaks against one value of the acting agent."""
+
+    higher: Long  # violated nogoods of each sort
+    lower: Long
+    reason: Long  # the higher one that goes into a resolvent
+    reason_size: Long
+    reason_rank: Long
+    covered: Long  # whether the subset under test rules the value out
+
+
+class Hit(Record):
+    """A higher nogood that one value of the acting agent violates."""
+
+    nogood: Int
+    value: Int
+    mask: Int  # its other literals, as bits of the resolvent
+
+
+class State(NamedTuple):
+    problem: Arrays
+    settings: Settings
+    counters: Counters
+    now: Progress
+    trace: Ints  # per cycle: violated original nogoods
+
+    agents: Table[Agent]  # n
+    seen: Longs  # the view, per literal: its agent's rank if it is true, else ~literal
+    woken: Longs  # n bits: who has yet to act in this cycle
+    movers: Ints  # n: who sends ok? in this cycle
+    outbox: Ints  # n: the nogoods sent in this cycle
+
+    links: Table[Link]
+    linked: PairSet  # (agent, peer)
+
+    store: RowSet  # G: the literals of every nogood, given or derived
+    told: Ints  # beside `store.values`: the priorities in the nogood's first message
+    nogoods: Table[Nogood]  # G
+    authors: PairSet  # (nogood, agent), for every author but the first
+    watchers: Ints  # per literal: the first nogood on its watch list
+    loose: Table[Loose]  # G
+    notes: Table[Note]
+
+    # Scratch.
+    options: Table[Option]  # d
+    costs: Longs  # d
+    hits: Table[Hit]  # G
+    resolvent: Ints  # n
+    spare: Ints  # n + 1
+    bit: Ints  # per literal: its bit in the resolvent
+    groups: Longs  # a nogood's agents, as pairs of word and members
+
+
+@helper
+def rank_of(priority: int, agent: int) -> int:
+    """Pack a priority and an index so that the greater number outranks."""
+    return priority << 32 | LOW_HALF - agent
+
+
+@helper
+def agent_of(rank: int) -> int:
+    return LOW_HALF - (rank & LOW_HALF)

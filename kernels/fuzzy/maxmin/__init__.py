@@ -1,0 +1,1 @@
+"""Our exact search for the highest Cmin."""

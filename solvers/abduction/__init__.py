@@ -1,0 +1,1 @@
+"""Solvers for cost-based abduction."""

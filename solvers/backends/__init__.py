@@ -1,0 +1,1 @@
+"""Running other projects' solvers within the limits of a run."""

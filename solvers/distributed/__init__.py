@@ -1,0 +1,31 @@
+"""Solvers for distributed CSPs, and what they share."""
+
+from nogood.buffers import fields_of
+from nogood.kernels.distributed.awc.state import State as AwcState
+from nogood.kernels.distributed.breakout import State as BreakoutState
+from nogood.kernels.distributed.problem import Arrays
+from nogood.kernels.jit import DONE, GAVE_UP, REFUTED
+from nogood.problems.csp import CSP
+from nogood.result import Answer, Status
+
+_STATUS: dict[int, Status] = {DONE: "feasible", REFUTED: "infeasible", GAVE_UP: "unknown"}
+
+
+def arrays_of(problem: CSP) -> Arrays:
+    return Arrays(
+        problem.domain_offsets, problem.owner, problem.nogood_offsets, problem.nogood_literals
+    )
+
+
+def answer_from(problem: CSP, state: AwcState | BreakoutState, signal: int) -> Answer:
+    counters = fields_of(state.counters)
+    counters["messages"] = sum(n for name, n in counters.items() if name.endswith("_messages"))
+    solution = trace = None
+    if signal == DONE:
+        solution = problem.decode(state.agents["literal"] - problem.domain_offsets[:-1])
+    if state.settings.traces:
+        violations = state.trace[: counters["cycles"]].tolist()
+        trace = {"cycles": list(range(1, len(violations) + 1)), "violations": violations}
+    cut_off = signal == GAVE_UP and counters["cycles"] == state.settings.max_cycles
+    stop = "max_cycles" if cut_off else None
+    return Answer(_STATUS[signal], solution, counters, stop, trace=trace)

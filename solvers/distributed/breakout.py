@@ -1,0 +1,69 @@
+"""The solver `breakout`."""
+
+import numpy as np
+
+from nogood.buffers import record
+from nogood.driver import Run
+from nogood.kernels.distributed.breakout import (
+    Agent,
+    Counters,
+    Nogood,
+    Progress,
+    Settings,
+    State,
+    advance,
+)
+from nogood.kernels.jit import REFUTED
+from nogood.kernels.random import key_for
+from nogood.parameters import Count
+from nogood.problems.csp import CSP
+from nogood.result import Answer
+from nogood.solvers.distributed import answer_from, arrays_of
+from nogood.solvers.starts import Start, start_values
+
+
+def breakout(
+    problem: CSP, run: Run, *, max_cycles: Count = 10_000, start: Start = None, trace: bool = False
+) -> Answer:
+    """Distributed Breakout: local search that raises the weights of the nogoods it is stuck on.
+
+    Yokoo and Hirayama, "Distributed Breakout Algorithm for Solving Distributed Constraint
+    Satisfaction Problems" (1996). It cannot prove that there is no solution.
+
+    Args:
+        max_cycles: The run is cut off after this many cycles; a round takes two.
+        start: A value for every variable; by default random ones.
+        trace: Record the number of violated nogoods after each cycle.
+    """
+    n, literals = problem.n, len(problem.owner)
+    nogoods, entries = len(problem.nogood_offsets) - 1, len(problem.nogood_literals)
+    agents = run.zeros(n, Agent)
+    agents["literal"] = problem.domain_offsets[:-1] + start_values(problem, run.seed, start)
+    key = key_for(run.seed, "ties")
+    state = State(
+        problem=arrays_of(problem),
+        settings=record(Settings, key=key, max_cycles=min(max_cycles, 2**62), traces=trace),
+        counters=record(Counters),
+        now=record(Progress),
+        trace=run.zeros(0, np.int32),
+        agents=agents,
+        nogoods=run.zeros(nogoods, Nogood),
+        costs=run.zeros(literals, np.int64),
+        violated=run.zeros(nogoods, np.int32),
+        troubled=run.zeros(n + 1, np.int32),
+        winners=run.zeros(2 * n, np.int32),
+        occurrence_offsets=run.zeros(literals + 1, np.int64),
+        occurrences=run.zeros(entries, np.int32),
+        neighbor_offsets=run.zeros(n + 1, np.int64),
+        neighbors=run.zeros(2 * entries + n, np.int32),
+    )
+    if problem.has_empty_nogood:
+        return answer_from(problem, state, REFUTED)
+    return answer_from(problem, *run.drive(advance, state, _grow))
+
+
+def _grow(s: State, run: Run) -> State:
+    return s._replace(
+        trace=run.enlarged(s.trace, max(s.counters.cycles + 1, 1024) if s.settings.traces else 0),
+        neighbors=run.enlarged(s.neighbors, s.neighbor_offsets[s.now.introduced] + len(s.agents)),
+    )

@@ -1,0 +1,79 @@
+"""Solvers for fuzzy CSPs, and what they share."""
+
+from typing import Any
+
+import numpy as np
+
+from nogood.buffers import record
+from nogood.driver import Run
+from nogood.kernels.arrays import Ints
+from nogood.kernels.fuzzy.problem import (
+    NO_CMIN,
+    Arrays,
+    Assignment,
+    Best,
+    Incidence,
+    Point,
+    Standing,
+)
+from nogood.problems.fuzzy import FuzzyCSP
+from nogood.problems.variables import offsets_of
+from nogood.result import Answer
+
+UNLIMITED = 2**62
+FIRST_POINTS = 256  # room in a trace before its first enlargement
+
+
+def arrays_of(problem: FuzzyCSP, run: Run) -> Arrays:
+    arities, order = np.diff(problem.scope_offsets), np.argsort(problem.scopes, kind="stable")
+    incidences = run.zeros(len(order), Incidence)
+    incidences["constraint"] = np.repeat(np.arange(len(arities)), arities)[order]
+    incidences["stride"] = problem.strides[order]
+    return Arrays(
+        domain_offsets=problem.domain_offsets,
+        scope_offsets=problem.scope_offsets,
+        scopes=problem.scopes,
+        strides=problem.strides,
+        table_offsets=problem.table_offsets,
+        degrees=problem.degrees,
+        incidence_offsets=offsets_of(np.bincount(problem.scopes, minlength=problem.n)),
+        incidences=incidences,
+    )
+
+
+def assignment(arrays: Arrays, run: Run, values: Ints) -> Assignment:
+    """Hold these values. The kernel locates their tuples."""
+    return Assignment(values, run.zeros(len(arrays.table_offsets) - 1, np.int64))
+
+
+def no_best(run: Run, values: Ints, trace: bool) -> Best:
+    """Start a record of the best assignment, which will be written to `values`."""
+    points = run.zeros(FIRST_POINTS if trace else 0, Point)
+    return Best(record(Standing, cmin=NO_CMIN, traces=trace), values, points)
+
+
+def grow_trace(state: Any, run: Run) -> Any:
+    trace = run.enlarged(state.best.trace, state.best.now.points + 1)
+    return state._replace(best=state.best._replace(trace=trace))
+
+
+def answer_from(
+    problem: FuzzyCSP,
+    best: Best,
+    counters: dict[str, float],
+    *,
+    proved: bool = False,
+    stop: str | None = None,
+) -> Answer:
+    """Give the best assignment. Its trace ends at the run's last check."""
+    if best.now.cmin == NO_CMIN:
+        return Answer("unknown", counters=counters)
+    trace = None
+    if best.now.traces:
+        trace = {key: best.trace[key][: best.now.points].tolist() for key in ("checks", "cmin")}
+        if trace["checks"][-1] < counters["checks"]:
+            trace["checks"].append(counters["checks"])
+            trace["cmin"].append(trace["cmin"][-1])
+    is_optimal = proved or best.now.cmin == 1
+    solution = problem.decode(best.values)
+    return Answer("optimal" if is_optimal else "feasible", solution, counters, stop, trace=trace)

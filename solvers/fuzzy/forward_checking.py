@@ -1,0 +1,52 @@
+"""The solver `forward-checking`."""
+
+import numpy as np
+
+from nogood.buffers import fields_of, record
+from nogood.driver import Run
+from nogood.errors import InputError
+from nogood.kernels.arrays import NONE
+from nogood.kernels.fuzzy.forward_checking import Change, Counters, Level, Progress, State, advance
+from nogood.kernels.jit import DONE
+from nogood.problems.fuzzy import FuzzyCSP
+from nogood.result import Answer
+from nogood.solvers.fuzzy import answer_from, arrays_of, grow_trace, no_best, srs
+
+
+def forward_checking(
+    problem: FuzzyCSP, run: Run, *, seeded: bool = False, trace: bool = False
+) -> Answer:
+    """Exact branch and bound with forward checking, for unary and binary constraints.
+
+    Our reconstruction of the exact rival in Sudo and Kurihara (2006). It takes the variable with
+    the fewest live values first, and the value with the highest bound.
+
+    Args:
+        seeded: Run SRS3 first, and start from its Cmin. Its checks count too.
+        trace: Record each rise in the best Cmin against the checks made.
+    """
+    arities = np.diff(problem.scope_offsets)
+    if len(wide := np.flatnonzero(arities > 2)):
+        raise InputError(
+            f"forward-checking takes constraints on one or two variables, but "
+            f"{problem._place_of(int(wide[0]))} has {arities[wide[0]]}; maxmin takes any"
+        )
+    if seeded:
+        seed = srs.search(problem, run, srs.settings_for(problem), None, trace)
+        arrays, best, checks = seed.problem, seed.best, seed.counters.checks
+    else:
+        arrays, checks = arrays_of(problem, run), 0
+        best = no_best(run, run.zeros(problem.n, np.int32), trace)
+    state = State(
+        problem=arrays,
+        counters=record(Counters, checks=checks),
+        now=record(Progress),
+        best=best,
+        values=run.full(problem.n, NONE, np.int32),
+        live=run.zeros(problem.n, np.int32),
+        bounds=run.full(len(problem.owner), 1, np.float64),
+        levels=run.zeros(problem.n + 1, Level),
+        trail=run.zeros(np.diff(problem.domain_offsets)[problem.scopes].sum() + 1, Change),
+    )
+    state, signal = run.drive(advance, state, grow_trace)
+    return answer_from(problem, state.best, fields_of(state.counters), proved=signal == DONE)

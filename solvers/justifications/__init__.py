@@ -1,0 +1,1 @@
+"""Solvers for separable problems: search by nogood justifications, and its peers."""
