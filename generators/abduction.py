@@ -10,7 +10,7 @@ from nogood.kernels.generators.abduction import Progress, State, advance
 from nogood.kernels.random import Stream
 from nogood.parameters import Count
 from nogood.problems.horn import HornProblem
-from nogood.problems.variables import offsets_of
+from nogood.ragged import offsets_of
 
 MOST_COST = 10
 

@@ -8,7 +8,7 @@ import numpy as np
 from nogood import limits
 from nogood.parameters import Count
 from nogood.problems.csp import CSP
-from nogood.problems.variables import offsets_of
+from nogood.ragged import offsets_of
 
 DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 

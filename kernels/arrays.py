@@ -110,6 +110,13 @@ row: Callable[[Any, Any, int], Any] = intrinsic(_row)
 
 
 @helper
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    """Fill the front of an array. Assigning one array to a slice of another would allocate."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@helper
 def invert(offsets: Longs, values: Ints, inverse_offsets: Longs, inverse_values: Ints) -> None:
     """List for each value the rows that hold it, in rising order. `inverse_offsets` starts at 0."""
     for value in values:

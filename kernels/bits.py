@@ -28,11 +28,17 @@ popcount: Callable[[int], int] = intrinsic(_popcount)
 lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)  # its position; 64 for an empty word
 
 
+@helper
 def words_for(bits: int) -> int:
     """Count the words that hold so many bits."""
-    return (bits + 63) // 64
+    return (bits + 63) >> 6
 
 
 @helper
 def set_bit(words: Longs, position: int) -> None:
     words[position >> 6] |= 1 << (position & 63)
+
+
+@helper
+def has_bit(words: Longs, position: int) -> bool:
+    return bool(words[position >> 6] >> (position & 63) & 1)

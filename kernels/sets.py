@@ -6,7 +6,7 @@ they add, and `nogood.buffers` makes and enlarges the sets.
 
 from typing import NamedTuple
 
-from nogood.kernels.arrays import NONE, Ints, Long, Longs, Record, Table, row
+from nogood.kernels.arrays import NONE, Ints, Long, Longs, Record, Table, copy, row
 from nogood.kernels.jit import helper, kernel
 from nogood.kernels.random import draw
 
@@ -86,11 +86,11 @@ def has_room_for_row(rows: RowSet, length: int) -> bool:
 @helper
 def find_row(rows: RowSet, values: Ints) -> int:
     """Give the number of a row with these values in this order, or NONE."""
-    digest, last = _hash(values), len(rows.slots) - 1
+    digest, last = hash_of(values), len(rows.slots) - 1
     slot = digest & last
     while rows.slots[slot]:
         index: int = (rows.slots[slot] & 0xFFFFFFFF) - 1
-        if rows.slots[slot] >> 32 == digest and _equal(
+        if rows.slots[slot] >> 32 == digest and are_equal(
             row(rows.offsets, rows.values, index), values
         ):
             return index
@@ -104,10 +104,8 @@ def add_row(rows: RowSet, values: Ints) -> int:
     index = rows.size.used
     rows.size.used += 1
     rows.offsets[index + 1] = rows.offsets[index] + len(values)
-    stored = row(rows.offsets, rows.values, index)
-    for position in range(len(values)):
-        stored[position] = values[position]
-    _place(rows.slots, _hash(values) << 32 | index + 1)
+    copy(values, row(rows.offsets, rows.values, index))
+    place_entry(rows.slots, hash_of(values) << 32 | index + 1)
     return index
 
 
@@ -115,11 +113,11 @@ def add_row(rows: RowSet, values: Ints) -> int:
 def copy_slots(source: Longs, target: Longs) -> None:
     for entry in source:
         if entry:
-            _place(target, entry)
+            place_entry(target, entry)
 
 
 @helper
-def _place(slots: Longs, entry: int) -> None:
+def place_entry(slots: Longs, entry: int) -> None:
     last = len(slots) - 1
     slot = (entry >> 32) & last
     while slots[slot]:
@@ -128,7 +126,7 @@ def _place(slots: Longs, entry: int) -> None:
 
 
 @helper
-def _hash(values: Ints) -> int:
+def hash_of(values: Ints) -> int:
     total = 0
     for value in values:
         total = total * _SPREAD + value + 1
@@ -136,7 +134,7 @@ def _hash(values: Ints) -> int:
 
 
 @helper
-def _equal(first: Ints, second: Ints) -> bool:
+def are_equal(first: Ints, second: Ints) -> bool:
     if len(first) != len(second):
         return False
     difference = 0

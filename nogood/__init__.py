@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from nogood.driver import Run
-    from nogood.errors import InputError, InputWarning, WrongAnswerError
+    from nogood.errors import InputError, InputWarning, LimitError, WrongAnswerError
     from nogood.formats import read, write
     from nogood.generators import generate
     from nogood.problems import Problem, Verdict, verify
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from nogood.problems.separable import SeparableProblem
     from nogood.result import Answer, Result
     from nogood.solvers import solve
-    from nogood.solvers.atms.engine import ATMS, FALSE, LimitError
+    from nogood.solvers.atms.engine import ATMS, FALSE
     from nogood.solvers.atms.shell import Shell
     from nogood.solvers.justifications.lazy import satisfy
     from nogood.solvers.justifications.what_if import WhatIf
@@ -57,7 +57,7 @@ __all__ = [
 
 _HOMES = {
     "driver": ["Run"],
-    "errors": ["InputError", "InputWarning", "WrongAnswerError"],
+    "errors": ["InputError", "InputWarning", "LimitError", "WrongAnswerError"],
     "formats": ["read", "write"],
     "generators": ["generate"],
     "problems": ["Problem", "Verdict", "verify"],
@@ -67,7 +67,7 @@ _HOMES = {
     "problems.separable": ["SeparableProblem"],
     "result": ["Answer", "Result"],
     "solvers": ["solve"],
-    "solvers.atms.engine": ["ATMS", "FALSE", "LimitError"],
+    "solvers.atms.engine": ["ATMS", "FALSE"],
     "solvers.atms.shell": ["Shell"],
     "solvers.justifications.lazy": ["satisfy"],
     "solvers.justifications.what_if": ["WhatIf"],

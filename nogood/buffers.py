@@ -9,6 +9,8 @@ from nogood.kernels.arrays import Record
 from nogood.kernels.random import Stream, key_for
 from nogood.kernels.sets import Block, PairSet, RowSet, Size, copy_pairs, copy_slots
 
+UNLIMITED = 2**62
+
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
@@ -19,6 +21,11 @@ def record(kind: type[AnyRecord], **values: float) -> AnyRecord:
         made[name] = value
     result: AnyRecord = made
     return result
+
+
+def capped(limit: int | None) -> int:
+    """Give a user's limit as a number that fits a record. None is no limit."""
+    return UNLIMITED if limit is None else min(limit, UNLIMITED)
 
 
 def fields_of(source: Any) -> dict[str, Any]:

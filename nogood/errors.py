@@ -3,6 +3,7 @@
 import contextlib
 import difflib
 import importlib
+import itertools
 import reprlib
 import warnings
 from collections.abc import Iterable, Iterator
@@ -17,9 +18,24 @@ class InputWarning(UserWarning):
     """Input that was used, but may not mean what its author intended."""
 
 
+class LimitError(RuntimeError):
+    """An operation of the ATMS reached its time or memory limit, and was undone.
+
+    Attributes:
+        limit: "time_limit" or "memory_limit".
+    """
+
+    def __init__(self, message: str, limit: str | None = None) -> None:
+        super().__init__(message)
+        self.limit = limit
+
+
 class WrongAnswerError(RuntimeError):
     """A solver's answer failed its check. That is a fault in the solver, never in the input."""
 
+
+MOST_REASONS = 10
+MOST_CHOICES = 1000  # among which a near miss is sought
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 60
@@ -30,13 +46,21 @@ def brief(value: object) -> str:
     return _BRIEF.repr(value)
 
 
+def abridged(reasons: Iterable[str], count: int) -> tuple[str, ...]:
+    """Give the first few of `count` reasons, and say how many more there are."""
+    if not count:
+        return ()
+    shown = [reason for reason, _ in zip(reasons, range(MOST_REASONS), strict=False)]
+    return (*shown, f"and {count - len(shown):,} more") if count > len(shown) else tuple(shown)
+
+
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """Make the error for a name that is not known, with the nearest one or else the choices."""
-    choices = list(known)
+    choices = list(itertools.islice(known, MOST_CHOICES))
     by_lower_case = {choice.lower(): choice for choice in choices}
     if nearest := difflib.get_close_matches(str(name).lower(), by_lower_case, n=1):
         hint = f"; did you mean {by_lower_case[nearest[0]]!r}?"

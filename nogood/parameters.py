@@ -8,7 +8,7 @@ import numbers
 import re
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -112,6 +112,14 @@ def bind(parameters: Mapping[str, Parameter], given: Mapping[str, object]) -> di
             raise InputError(f"{name} is missing; it must be {parameter.expects}")
         values[name] = parameter.check(given[name]) if name in given else parameter.default
     return values
+
+
+def check_list(what: str, items: object) -> list[Any]:
+    """Refuse what only looks like a list, such as text, or has no order, such as a set."""
+    is_alike = isinstance(items, str | bytes | Mapping | set | frozenset)
+    if is_alike or not isinstance(items, Iterable):
+        raise InputError(f"{what} must be a list, not {brief(items)}")
+    return list(items)
 
 
 def check_keys(data: object, required: Sequence[str], optional: Sequence[str] = ()) -> None:

@@ -8,6 +8,7 @@ from nogood.buffers import stream
 from nogood.errors import at
 from nogood.kernels.arrays import Ints
 from nogood.problems.variables import FiniteDomainProblem
+from nogood.ragged import lengths_of
 
 Start = Mapping[str, Any] | None
 
@@ -17,5 +18,4 @@ def start_values(problem: FiniteDomainProblem, seed: int, start: Start) -> Ints:
     if start is not None:
         with at("start"):
             return problem.encode(start)
-    sizes = problem.domain_offsets[1:] - problem.domain_offsets[:-1]
-    return draws.below_each(stream(seed, "start"), sizes)
+    return draws.below_each(stream(seed, "start"), lengths_of(problem.domain_offsets))

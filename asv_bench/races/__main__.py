@@ -38,7 +38,7 @@ def show(name):
 def print_table(header, rows):
     if rows:
         for cells in [header, ["---"] * len(header), *rows]:
-            print(f"| {' | '.join(cells).replace('`', '')} |")
+            print(f"| {' | '.join(cells)} |")
         print(flush=True)
 
 

@@ -21,7 +21,7 @@ def races():
             seconds, results = solve_all(problems, solver)
             answers = f"solved {solved(results)}, against {solved(peer_results)}"
             yield Race(
-                f"10 `{family}`, n={n}", f"`{solver}`", seconds, "`cadical`", peer_seconds, answers
+                f"10 {family}, n={n}", f"{solver}", seconds, "cadical", peer_seconds, answers
             )
     yield from twins()
     yield from scale()
@@ -37,8 +37,8 @@ def twins():
         twin_seconds, runs = timed(list, map(twin, problems))
         assert [run[2]["cycles"] for run in runs] == [r.counters["cycles"] for r in results]
         yield Race(
-            "5 `coloring`, n=60",
-            f"`{solver}`",
+            "5 coloring, n=60",
+            f"{solver}",
             seconds,
             "Python twin",
             twin_seconds,
@@ -49,9 +49,9 @@ def twins():
 def scale():
     for family in ("coloring", "3sat", "3onesat"):
         seconds = statistics.median(timed(nogood.generate, family, n=100_000)[0] for _ in range(3))
-        yield Figure(f"Generating `{family}`, n=100,000", f"{seconds:.2f} s")
+        yield Figure(f"Generating {family}, n=100,000", f"{seconds:.2f} s")
     for solver, bound in [("breakout", {}), ("awc", {"max_nogood_size": 3})]:
-        name = f"`{solver}`" + " with nogoods of up to 3" * bool(bound)
+        name = f"{solver}" + " with nogoods of up to 3" * bool(bound)
         parameters = {"max_cycles": 100, **bound}
         times = [
             f"{nogood.solve(nogood.generate('coloring', n=n), solver, **parameters).seconds:.3g} s"
@@ -61,6 +61,6 @@ def scale():
             f"nogood.solve(nogood.generate('coloring', n=100_000), {solver!r}, **{parameters})"
         )
         yield Figure(
-            f"100 cycles of {name} on `coloring`, n=1,000, 10,000 and 100,000",
+            f"100 cycles of {name} on coloring, n=1,000, 10,000 and 100,000",
             f"{', '.join(times)}; the last in a process of {peak:.0f} MB",
         )

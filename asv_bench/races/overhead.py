@@ -39,22 +39,22 @@ def study(folder, text, *flags):
 def races():
     problem = nogood.CSP({"x": [0, 1], "y": [0, 1]}, [{"x": 0, "y": 0}])
     seconds = statistics.median(timed(nogood.solve, problem)[0] for _ in range(2000))
-    yield Figure("`nogood.solve` on two variables", f"{1e6 * seconds:.0f} µs")
+    yield Figure("nogood.solve on two variables", f"{1e6 * seconds:.0f} µs")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         nogood.write(nogood.generate("3sat", n=50), file := folder / "small.cnf")
         for shown, words in [
             ("--help", ["--help"]),
-            ("solve` on `3sat`, n=50, `awc", ["solve", file]),
+            ("solve on 3sat, n=50, awc", ["solve", file]),
         ]:
             seconds = statistics.median(command(*words) for _ in range(5))
-            yield Figure(f"`nogood {shown}`", f"{seconds:.2f} s")
+            yield Figure(f"nogood {shown}", f"{seconds:.2f} s")
         study(folder, STUDY.format(1))
         for runs in (10, 10_000, 100_000):
             seconds, out = study(folder, STUDY.format(runs // 10))
             size = (out / "report.html").stat().st_size / 1000
             yield Figure(
-                f"`nogood study` of {runs:,} tiny runs, start to finish",
+                f"nogood study of {runs:,} tiny runs, start to finish",
                 f"{seconds:.1f} s, with a report of {size:.0f} kB",
             )
         one, two = (study(folder, LONG_RUNS, "--jobs", jobs)[0] for jobs in (1, 2))

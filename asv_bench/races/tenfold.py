@@ -44,8 +44,8 @@ def races():
             *(measure(solver, parameters, family, k, counter) for k in (n, 10 * n)), strict=True
         )
         yield Figure(
-            f"`{solver}` on `{family}`, n={n:,} and {10 * n:,}",
-            "{:,.1f} and {:,.1f} ns per unit of `{}`; {:.3g} and {:.3g} MB".format(
+            f"{solver} on {family}, n={n:,} and {10 * n:,}",
+            "{:,.1f} and {:,.1f} ns per unit of {}; {:.3g} and {:.3g} MB".format(
                 *times, counter, *peaks
             ),
         )

@@ -36,7 +36,7 @@ class Counters(Record):
 
 
 class Progress(Record):
-    loaded: Long
+    is_loaded: Long
     cost: Long
     best: Long
     temperature: Float
@@ -88,11 +88,11 @@ def advance(s: State, budget: int) -> int:
     """Cool, and cool again while no proof has been consistent."""
     now, settings, tally = s.now, s.settings, s.closure.now
     tally.work = 0
-    if not now.loaded:
+    if not now.is_loaded:
         use(s, len(s.nodes) - 1, 1)
         settle(s)
         keep_if_best(s)
-        now.loaded = True
+        now.is_loaded = True
     while now.best > settings.lower_bound:
         if tally.work >= budget:
             return PAUSED

@@ -86,7 +86,7 @@ def push(s: State, cost: float, node: int, child: int) -> None:
     place = s.now.offers
     s.now.offers += 1
     while place and s.offers[(place - 1) >> 1].cost > cost:
-        copy(s.offers[(place - 1) >> 1], s.offers[place])
+        copy_offer(s.offers[(place - 1) >> 1], s.offers[place])
         place = (place - 1) >> 1
     offer = s.offers[place]
     offer.cost, offer.node, offer.child = cost, node, child
@@ -101,11 +101,11 @@ def pop(s: State) -> None:
         lower += s.offers[lower + 1].cost < s.offers[lower].cost
         if s.offers[lower].cost >= last.cost:
             break
-        copy(s.offers[lower], s.offers[place])
+        copy_offer(s.offers[lower], s.offers[place])
         place = lower
-    copy(last, s.offers[place])
+    copy_offer(last, s.offers[place])
 
 
 @helper
-def copy(source: Offer, target: Offer) -> None:
+def copy_offer(source: Offer, target: Offer) -> None:
     target.cost, target.node, target.child = source.cost, source.node, source.child

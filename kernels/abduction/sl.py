@@ -26,6 +26,7 @@ from nogood.kernels.arrays import (
     Longs,
     Record,
     Table,
+    copy,
     row,
     span,
 )
@@ -365,9 +366,3 @@ def close_reading(s: State) -> None:
     for leaf in range(len(s.dearest)):
         s.closure.nodes[leaf].holds = s.x[leaf] > 0
     chain_forward(s.closure)
-
-
-@helper
-def copy(source: Floats, target: Floats) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

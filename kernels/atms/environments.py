@@ -64,11 +64,6 @@ def unite(probe: Probe, first: Table[Word], second: Table[Word]) -> None:
 
 
 @helper
-def has_bit(dense: Longs, position: int) -> bool:
-    return bool(dense[position >> 6] >> (position & 63) & 1)
-
-
-@helper
 def is_within(words: Table[Word], dense: Longs) -> bool:
     for place in range(len(words)):
         if words[place].bits & ~dense[SUMMARIES + words[place].index]:

@@ -13,7 +13,7 @@ LINKS_PER_WORD = 64 + MANY  # the most that one insertion takes
 
 
 @helper
-def _link(tally: Tally, filed: Index, chain: int, item: int, bits: int) -> int:
+def add_link(tally: Tally, filed: Index, chain: int, item: int, bits: int) -> int:
     link = filed.links[tally.links]
     link.bits, link.item, link.next = bits, item, chain
     tally.links += 1
@@ -28,12 +28,12 @@ def mention(tally: Tally, filed: Index, probe: Probe, node: int) -> None:
         new = add_pairs(filed.mentioned, node, word.index, word.bits)
         if popcount(new) > MANY:
             group = filed.groups[word.index]
-            group.mentions = _link(tally, filed, group.mentions, node, 0)
+            group.mentions = add_link(tally, filed, group.mentions, node, 0)
             group.mention_count += 1
             continue
         while new:
             assumption = filed.assumptions[64 * word.index + lowest_bit(new)]
-            assumption.mentions = _link(tally, filed, assumption.mentions, node, 0)
+            assumption.mentions = add_link(tally, filed, assumption.mentions, node, 0)
             assumption.mention_count += 1
             new &= new - 1
 
@@ -64,7 +64,7 @@ def file_nogood(tally: Tally, filed: Index, probe: Probe, entry: int) -> None:
             assumption = filed.assumptions[64 * index + lowest_bit(own)]
             if probe.shape.size > 2:
                 signature = probe.dense[SIGNATURE]
-                assumption.nogoods = _link(tally, filed, assumption.nogoods, entry, signature)
+                assumption.nogoods = add_link(tally, filed, assumption.nogoods, entry, signature)
                 assumption.nogood_count += 1
                 continue
             other = probe.words[probe.shape.length - 1 - place]
@@ -74,7 +74,7 @@ def file_nogood(tally: Tally, filed: Index, probe: Probe, entry: int) -> None:
                 link = filed.links[link].next
                 tally.work += 1
             if link == END:
-                link = assumption.conflicts = _link(
+                link = assumption.conflicts = add_link(
                     tally, filed, assumption.conflicts, other.index, 0
                 )
             filed.links[link].bits |= partner

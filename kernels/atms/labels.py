@@ -5,9 +5,9 @@ thus ends at the root of a label of equal sizes, and elsewhere skips most subtre
 """
 
 from nogood.kernels.arrays import NONE, span
-from nogood.kernels.atms.environments import SIGNATURE, first_difference, has_bit, is_within
+from nogood.kernels.atms.environments import SIGNATURE, first_difference, is_within
 from nogood.kernels.atms.state import END, LIVE, PARTIAL, Probe, Store
-from nogood.kernels.bits import lowest_bit
+from nogood.kernels.bits import has_bit, lowest_bit
 from nogood.kernels.jit import helper
 
 
@@ -63,16 +63,16 @@ def add(store: Store, probe: Probe, node: int) -> int:
             return END
         while parent != END and store.branches[parent].test > test:
             parent, at = store.branches[parent].parent, parent
-    new = _append(store, probe, node)
+    new = append(store, probe, node)
     if at != END:
-        _fork(store, probe, new, test, at)
+        add_fork(store, probe, new, test, at)
         store.branches[new].parent = parent
-    _replace(store, node, parent, at, -new if at == END else new)
+    replace(store, node, parent, at, -new if at == END else new)
     return new
 
 
 @helper
-def _append(store: Store, probe: Probe, node: int) -> int:
+def append(store: Store, probe: Probe, node: int) -> int:
     tally = store.tally
     entry = store.entries[tally.entries]
     entry.signature, entry.node, entry.parent = probe.dense[SIGNATURE], node, END
@@ -86,7 +86,7 @@ def _append(store: Store, probe: Probe, node: int) -> int:
 
 
 @helper
-def _fork(store: Store, probe: Probe, new: int, test: int, at: int) -> None:
+def add_fork(store: Store, probe: Probe, new: int, test: int, at: int) -> None:
     """Hang a new entry and an old subtree from the entry's own branch."""
     entry, fork = store.entries[new], store.branches[new]
     if at > 0:
@@ -122,11 +122,11 @@ def remove(store: Store, gone: int) -> None:
         store.branches[sibling].parent = fork.parent
     else:
         store.entries[-sibling].parent = fork.parent
-    _replace(store, entry.node, fork.parent, entry.parent, sibling)
+    replace(store, entry.node, fork.parent, entry.parent, sibling)
 
 
 @helper
-def _replace(store: Store, node: int, parent: int, old: int, new: int) -> None:
+def replace(store: Store, node: int, parent: int, old: int, new: int) -> None:
     if parent == END:
         store.nodes[node].root = new
     elif store.branches[parent].low == old:

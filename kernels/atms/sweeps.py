@@ -1,7 +1,7 @@
 """Finding the stored supersets of the probe, to remove, park, wake or gather them."""
 
 from nogood.kernels.arrays import NONE, span
-from nogood.kernels.atms.environments import SIGNATURE, clear, has_bit, includes, is_blocked
+from nogood.kernels.atms.environments import SIGNATURE, clear, includes, is_blocked
 from nogood.kernels.atms.index import rarest
 from nogood.kernels.atms.labels import remove
 from nogood.kernels.atms.state import (
@@ -22,6 +22,7 @@ from nogood.kernels.atms.state import (
     Store,
     Sweep,
 )
+from nogood.kernels.bits import has_bit
 from nogood.kernels.jit import helper
 
 
@@ -71,7 +72,7 @@ def continue_sweep(s: State, budget: int) -> None:
     while store.tally.work < budget:
         store.tally.work += 4
         if not depth:
-            node = _next_node(sweep, s.filed)
+            node = next_node(sweep, s.filed)
             if node == NONE:
                 sweep.action = IDLE
                 break
@@ -89,12 +90,12 @@ def continue_sweep(s: State, budget: int) -> None:
         elif at < 0:
             entry = store.entries[-at]
             if not signature & ~entry.signature and entry.size >= sweep.least:
-                _treat(s, -at)
+                treat(s, -at)
     sweep.depth = depth
 
 
 @helper
-def _next_node(sweep: Sweep, filed: Index) -> int:
+def next_node(sweep: Sweep, filed: Index) -> int:
     if sweep.node <= sweep.last_node:
         sweep.node += 1
         return sweep.node - 1
@@ -108,7 +109,7 @@ def _next_node(sweep: Sweep, filed: Index) -> int:
 
 
 @helper
-def _treat(s: State, index: int) -> None:
+def treat(s: State, index: int) -> None:
     store, action = s.store, s.sweep.action
     entry = store.entries[index]
     if action == GATHER:

@@ -29,7 +29,7 @@ class Counters(Record):
 
 class Progress(Record):
     work: Long  # spent in this call
-    loaded: Long  # whether costs and occurrences are set up
+    is_loaded: Long  # whether costs and occurrences are set up
     introduced: Long  # agents that know their neighbors
     round_checks: Long  # the busiest agent's, which are the same in every round
     # The used lengths of the arrays of the same names.
@@ -73,7 +73,7 @@ def advance(s: State, budget: int) -> int:
     """Run cycles until the assignment solves the problem or the cycles run out."""
     now, counters, n = s.now, s.counters, len(s.agents)
     now.work = 0
-    if not now.loaded:
+    if not now.is_loaded:
         load(s)
     while now.work < budget:
         if now.introduced < n:
@@ -115,7 +115,7 @@ def load(s: State) -> None:
             violate(s, index, -1)
         elif nogood.false_count == 1:
             s.costs[nogood.false_xor] += 1
-    s.now.loaded = True
+    s.now.is_loaded = True
 
 
 @helper

@@ -19,7 +19,7 @@ class Counters(Record):
 
 class Progress(Record):
     work: Long  # spent in this call
-    loaded: Long
+    is_loaded: Long
     depth: Long  # the levels in use, of which level 0 stands for the empty assignment
     trail: Long  # its used length
 
@@ -56,7 +56,7 @@ def advance(s: State, budget: int) -> int:
     while now.work < budget:
         if is_trace_full(s.best):
             return FULL
-        if not now.loaded:
+        if not now.is_loaded:
             load(s)
         elif now.depth == 1:
             return DONE
@@ -90,7 +90,7 @@ def load(s: State) -> None:
             for value in range(len(bounds)):
                 bounds[value] = bounds[value] if value == kept else NO_CMIN
     count_live(s)
-    s.levels[0].floor, s.now.depth, s.now.loaded = 1.0, 1, True
+    s.levels[0].floor, s.now.depth, s.now.is_loaded = 1.0, 1, True
 
 
 @helper

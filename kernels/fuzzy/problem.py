@@ -6,7 +6,7 @@ variables and r constraints, and a check is one read of a table while evaluating
 
 from typing import NamedTuple
 
-from nogood.kernels.arrays import Float, Floats, Int, Ints, Long, Longs, Record, Table, row
+from nogood.kernels.arrays import Float, Floats, Int, Ints, Long, Longs, Record, Table, copy, row
 from nogood.kernels.jit import helper
 
 NO_CMIN = -1.0  # below every degree
@@ -102,6 +102,5 @@ def keep_if_better(best: Best, values: Ints, cmin: float, checks: int) -> bool:
     if cmin <= best.now.cmin:
         return False
     note_rise(best, cmin, checks)
-    for x in range(len(values)):
-        best.values[x] = values[x]
+    copy(values, best.values)
     return True

@@ -42,7 +42,7 @@ class Progress(Record):
     work: Long  # spent in this call
     loaded: Long  # weights that have their first value
     visited: Long  # variables, in this sweep
-    moved: Long  # whether one of them did
+    has_moved: Long  # whether one of them did
 
 
 class State(NamedTuple):
@@ -106,7 +106,7 @@ def move(s: State, x: int, value: int) -> None:
     s.now.work += 1 + s.problem.incidence_offsets[x + 1] - s.problem.incidence_offsets[x]
     if value != s.at.values[x]:
         assign(s.problem, s.at, x, value)
-        s.now.moved = True
+        s.now.has_moved = True
         s.counters.moves += 1
 
 
@@ -164,10 +164,10 @@ def end_sweep(s: State) -> None:
     rose = keep_if_better(s.best, s.at.values, cmin_of(s.problem, s.at), s.counters.checks)
     if rose and s.settings.method == THRESHOLD_BREAKOUT:
         s.now.loaded = 0  # which resets the weights
-    elif not s.now.moved:
+    elif not s.now.has_moved:
         break_out(s)
     s.counters.sweeps += 1
-    s.now.visited = s.now.moved = 0
+    s.now.visited = s.now.has_moved = 0
     s.now.work += len(s.at.tuples)
 
 

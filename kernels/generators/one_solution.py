@@ -156,7 +156,7 @@ def count(s: State, literal: int, change: int) -> None:
         (s.by_false if literal & 1 else s.by_true, s.uses[literal]),
         (s.by_both, s.uses[literal] + s.uses[literal ^ 1]),
     ):
-        _set_leaf(tree, variable, uses << 16 + INDEX_BITS | low_bits)
+        set_leaf(tree, variable, uses << 16 + INDEX_BITS | low_bits)
 
 
 @helper
@@ -168,12 +168,12 @@ def least_used(tree: Longs, start: int, stop: int, clause: Ints) -> int:
         for literal in clause:
             if start <= literal >> 1 < gap:
                 gap = literal >> 1
-        best, start = min(best, _minimum(tree, start, gap)), gap + 1
+        best, start = min(best, minimum(tree, start, gap)), gap + 1
     return NONE if best == BARRED else best & (1 << INDEX_BITS) - 1
 
 
 @helper
-def _minimum(tree: Longs, start: int, stop: int) -> int:
+def minimum(tree: Longs, start: int, stop: int) -> int:
     best, low, high = BARRED, start + len(tree) // 2, stop + len(tree) // 2
     while low < high:
         best = min(best, tree[low], tree[high - 1])
@@ -182,7 +182,7 @@ def _minimum(tree: Longs, start: int, stop: int) -> int:
 
 
 @helper
-def _set_leaf(tree: Longs, variable: int, value: int) -> None:
+def set_leaf(tree: Longs, variable: int, value: int) -> None:
     node = len(tree) // 2 + variable
     tree[node] = value
     while node > 1 and tree[node >> 1] != min(tree[node], tree[node ^ 1]):

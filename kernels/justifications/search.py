@@ -2,7 +2,6 @@
 
 from nogood.kernels.arrays import NONE
 from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, helper, scalar_kernel
-from nogood.kernels.justifications import store
 from nogood.kernels.justifications.state import (
     ASKED,
     ASSIGN,
@@ -22,6 +21,12 @@ from nogood.kernels.justifications.state import (
     TRY,
     State,
 )
+from nogood.kernels.justifications.store import (
+    append,
+    delete_conditional,
+    delete_dominated,
+    make_room,
+)
 from nogood.kernels.justifications.witnesses import clear_witnesses, combine_witnesses, take_witness
 from nogood.kernels.sets import add_row, find_row, has_room_for_row
 
@@ -40,26 +45,28 @@ def advance(s: State, budget: int) -> int:
         step = now.step
         if s.counters.work >= min(pause, now.patience):
             return GAVE_UP if s.counters.work >= now.patience else PAUSED
-        if step in (CHECK, TRY, FAIL) and not _find_level(s):
+        if step in (CHECK, TRY, FAIL) and not find_level(s):
             return FULL
         if step == START:
-            now.step = _start(s)
+            now.step = take_question(s)
         elif step == CHECK:
-            now.step = _check(s)
+            now.step = check(s)
         elif step == CHANGE:
-            _unassign_next(s)
+            unassign_next(s)
             now.step = ASSIGN
         elif step == ASSIGN:
-            now.step = _begin_try(s)
+            now.step = begin_try(s)
+        elif step == TRY:
+            now.step = try_values(s, pause)
         else:
-            now.step = _try(s, pause) if step == TRY else _fail(s) if step == FAIL else _report(s)
-            if now.step == step and s.counters.work < pause:
-                return FULL
+            now.step = fail(s) if step == FAIL else report(s)
+        if now.step == step != CHECK and s.counters.work < pause:  # it stayed for lack of room
+            return FULL
     return DONE
 
 
 @helper
-def _find_level(s: State) -> bool:
+def find_level(s: State) -> bool:
     """Number the set of unassigned variables. Fail if there is no room for a new set."""
     s.now.level = s.now.depth
     if s.settings.is_dynamic:
@@ -73,7 +80,7 @@ def _find_level(s: State) -> bool:
 
 
 @helper
-def _start(s: State) -> int:
+def take_question(s: State) -> int:
     """Take new bounds. The fast modes start with no variable assigned, and the other with all."""
     rows, vectors, is_looser = len(s.rates), s.vectors, False
     for row in range(rows):
@@ -81,23 +88,23 @@ def _start(s: State) -> int:
         vectors[BOUND, row] = vectors[RESIDUAL, row] = vectors[ASKED, row]
         vectors[FLOOR, row] = 0
     if is_looser and s.now.bans:
-        _lift_bans(s)
+        lift_bans(s)
     s.now.depth, s.now.best = 0, NONE
     for word in range(len(s.mask)):
         s.mask[word] = 0
     for number in range(len(s.variables)):
         s.order[number] = number
         if s.settings.is_fast:
-            _shift_depth(s, number, 1)
+            shift_depth(s, number, 1)
         else:
-            _assign(s, number, s.variables[number].first)
+            assign(s, number, s.variables[number].first)
     if s.settings.is_fast:
-        _recall(s)
+        recall(s)
     return END if s.now.best != NONE and not s.settings.optimizes else CHECK
 
 
 @helper
-def _recall(s: State) -> None:
+def recall(s: State) -> None:
     """Take the best earlier answer that keeps the new bounds as the one to beat."""
     for slot in range(min(s.now.answers, len(s.sums))):
         signs = 0
@@ -105,11 +112,11 @@ def _recall(s: State) -> None:
             signs |= s.vectors[BOUND, row] - s.sums[slot, row]
         if signs >= 0:
             s.now.best = slot
-            _tighten(s, s.sums[slot, 0])
+            tighten(s, s.sums[slot, 0])
 
 
 @helper
-def _check(s: State) -> int:
+def check(s: State) -> int:
     """Step 1: does a justification hold? The fast modes go on to the highest level where one does.
 
     One that holds has a witness that holds a level lower, so they can climb until none does.
@@ -124,26 +131,26 @@ def _check(s: State) -> int:
         return END
     if not s.settings.is_fast:
         return CHANGE
-    _unassign_next(s)
+    unassign_next(s)
     return CHECK
 
 
 @helper
-def _unassign_next(s: State) -> None:
+def unassign_next(s: State) -> None:
     """Step 2: choose the variable to change, and take its value away."""
     depth = s.now.depth
     if s.settings.is_dynamic:
-        place = _furthest_above_least(s)
+        place = furthest_above_least(s)
         s.order[depth], s.order[place] = s.order[place], s.order[depth]
     number = s.order[depth]
     value = s.variables[number].value
     for row in range(len(s.rates)):
         s.vectors[RESIDUAL, row] += s.weights[value, row]
-    _shift_depth(s, number, 1)
+    shift_depth(s, number, 1)
 
 
 @helper
-def _furthest_above_least(s: State) -> int:
+def furthest_above_least(s: State) -> int:
     """Give the place of the assigned variable with most to give in LATEST's lowest row."""
     row, chosen, most = 0, s.now.depth, -1
     while row < len(s.rates) - 1 and s.vectors[LATEST, row] == INFINITE:
@@ -158,7 +165,7 @@ def _furthest_above_least(s: State) -> int:
 
 
 @helper
-def _shift_depth(s: State, number: int, sign: int) -> None:
+def shift_depth(s: State, number: int, sign: int) -> None:
     """Put a variable into the level's set, or with the sign -1 take it out."""
     s.now.depth += sign
     s.mask[number // MASK_BITS] ^= 1 << (number % MASK_BITS)
@@ -168,23 +175,23 @@ def _shift_depth(s: State, number: int, sign: int) -> None:
 
 
 @helper
-def _assign(s: State, number: int, value: int) -> None:
+def assign(s: State, number: int, value: int) -> None:
     s.variables[number].value = value
     for row in range(len(s.rates)):
         s.vectors[RESIDUAL, row] -= s.weights[value, row]
 
 
 @helper
-def _begin_try(s: State) -> int:
+def begin_try(s: State) -> int:
     """Step 4: turn to the variable that was unassigned last."""
-    _shift_depth(s, s.order[s.now.depth - 1], -1)
+    shift_depth(s, s.order[s.now.depth - 1], -1)
     clear_witnesses(s)
     s.now.cursor = 0
     return TRY
 
 
 @helper
-def _try(s: State, pause: int) -> int:
+def try_values(s: State, pause: int) -> int:
     """Assign the first value that has no witness. Stay at TRY to pause or to request a value."""
     now, number = s.now, s.order[s.now.depth]
     variable = s.variables[number]
@@ -198,36 +205,36 @@ def _try(s: State, pause: int) -> int:
             for row in range(len(s.rates)):
                 s.vectors[PROBE, row] = s.vectors[RESIDUAL, row] - s.weights[value, row]
             if not take_witness(s):
-                _assign(s, number, value)
+                assign(s, number, value)
                 return ASSIGN if now.depth else REPORT
         now.cursor += 1
     if variable.is_open:
         return TRY
-    _shift_depth(s, number, 1)
+    shift_depth(s, number, 1)
     return FAIL
 
 
 @helper
-def _fail(s: State) -> int:
+def fail(s: State) -> int:
     """Step 5: file the new justification. Stay at FAIL if there is no room for it."""
     level, unassigned = s.levels[s.now.level], s.now.depth
-    if not store.make_room(s, level):
+    if not make_room(s, level):
         return FAIL
     combine_witnesses(s)
     if s.now.bans and unassigned == len(s.variables):
         for row in range(len(s.rates)):
             s.vectors[LATEST, row] = min(s.vectors[LATEST, row], s.vectors[BANNING, row])
     if s.settings.is_fast:
-        store.delete_dominated(s, level)
-    store.append(s, level)
+        delete_dominated(s, level)
+    append(s, level)
     s.counters.justifications += 1
     if s.settings.bans and unassigned == len(s.variables) - 1:
-        _ban(s)
+        ban(s)
     return END if unassigned == len(s.variables) else CHANGE
 
 
 @helper
-def _ban(s: State) -> None:
+def ban(s: State) -> None:
     """Ban for all variables each value of the only assigned one at which LATEST holds."""
     rows, vectors, variable = len(s.rates), s.vectors, s.variables[s.order[s.now.depth]]
     for value in range(variable.first, variable.end):
@@ -246,16 +253,16 @@ def _ban(s: State) -> None:
 
 
 @helper
-def _lift_bans(s: State) -> None:
+def lift_bans(s: State) -> None:
     s.now.bans = 0
     for place in range(len(s.banned)):
         s.banned[place] = 0
     for number in range(len(s.levels)):
-        store.delete_conditional(s, s.levels[number])
+        delete_conditional(s, s.levels[number])
 
 
 @helper
-def _report(s: State) -> int:
+def report(s: State) -> int:
     """Step 3: keep the solution, and ask for a better one. Stay at REPORT if the trace is full."""
     now, counters = s.now, s.counters
     cost = s.vectors[BOUND, 0] - s.vectors[RESIDUAL, 0]
@@ -274,12 +281,12 @@ def _report(s: State) -> int:
     counters.solutions += 1
     counters.work += len(s.variables)
     counters.work_to_best = counters.work
-    _tighten(s, cost)
+    tighten(s, cost)
     return CHECK if s.settings.optimizes else END
 
 
 @helper
-def _tighten(s: State, cost: int) -> None:
+def tighten(s: State, cost: int) -> None:
     """Require less than this cost from now on."""
     if s.settings.optimizes:
         cut, last = s.vectors[BOUND, 0] - cost + 1, len(s.rates) - 1

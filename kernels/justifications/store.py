@@ -6,7 +6,7 @@ whose thresholds reach it. The AND of one bitset per row leaves few to be compar
 """
 
 from nogood.kernels.arrays import Longs, span
-from nogood.kernels.bits import lowest_bit, popcount
+from nogood.kernels.bits import has_bit, lowest_bit, popcount, set_bit, words_for
 from nogood.kernels.jit import helper, kernel
 from nogood.kernels.justifications.state import INFINITE, LATEST, Level, State
 
@@ -19,38 +19,33 @@ ABOVE, BELOW = 0, -1  # which side to sift for; a bitset is XORed with it
 
 
 @helper
-def _words(capacity: int) -> int:
-    return (capacity + 63) >> 6
-
-
-@helper
-def _alive(level: Level, rows: int) -> int:
+def alive_at(level: Level, rows: int) -> int:
     """Give the place of the bits of those not deleted."""
     return level.start + level.capacity * rows
 
 
 @helper
-def _scales(level: Level, rows: int) -> int:
+def scales_at(level: Level, rows: int) -> int:
     """Give the place of each row's origin and shift, which map a threshold to its bucket."""
-    return _alive(level, rows) + _words(level.capacity)
+    return alive_at(level, rows) + words_for(level.capacity)
 
 
 @helper
-def _bitset(level: Level, rows: int, row: int, bucket: int) -> int:
-    return _scales(level, rows) + 2 * rows + (row * BUCKETS + bucket) * _words(level.capacity)
+def bitset_at(level: Level, rows: int, row: int, bucket: int) -> int:
+    return scales_at(level, rows) + 2 * rows + (row * BUCKETS + bucket) * words_for(level.capacity)
 
 
 @helper
-def _bucket(arena: Longs, level: Level, rows: int, row: int, threshold: int) -> int:
-    place = _scales(level, rows) + 2 * row
+def bucket_of(arena: Longs, level: Level, rows: int, row: int, threshold: int) -> int:
+    place = scales_at(level, rows) + 2 * row
     bucket: int = (threshold - arena[place]) >> arena[place + 1]
     return min(max(bucket, 0), BUCKETS - 1)
 
 
 @helper
-def _size(capacity: int, rows: int) -> int:
-    index = rows * (2 + BUCKETS * _words(capacity)) if capacity >= INDEXED else 0
-    return capacity * rows + _words(capacity) + index
+def block_size(capacity: int, rows: int) -> int:
+    index = rows * (2 + BUCKETS * words_for(capacity)) if capacity >= INDEXED else 0
+    return capacity * rows + words_for(capacity) + index
 
 
 @helper
@@ -59,8 +54,8 @@ def choose_lanes(s: State, level: Level, vector: int, side: int) -> int:
     rows, lanes = len(s.rates), 0
     if level.capacity >= INDEXED:
         for row in range(rows):
-            bucket = _bucket(s.arena, level, rows, row, s.vectors[vector, row] + 1 + side) - side
-            s.lanes[lanes] = _bitset(level, rows, row, bucket)
+            bucket = bucket_of(s.arena, level, rows, row, s.vectors[vector, row] + 1 + side) - side
+            s.lanes[lanes] = bitset_at(level, rows, row, bucket)
             lanes += 0 < bucket < BUCKETS
     s.counters.work += rows
     return lanes
@@ -68,18 +63,18 @@ def choose_lanes(s: State, level: Level, vector: int, side: int) -> int:
 
 @helper
 def chunks(level: Level) -> int:
-    return (_words(level.count) + CHUNK - 1) // CHUNK
+    return (words_for(level.count) + CHUNK - 1) // CHUNK
 
 
 @helper
 def sift(s: State, level: Level, lanes: int, chunk: int, side: int) -> int:
     """Intersect one chunk of the lanes into the sieve. Give its words, or 0 if nothing is left."""
     first, arena = CHUNK * chunk, s.arena
-    alive, words = _alive(level, len(s.rates)) + first, min(_words(level.count) - first, CHUNK)
+    alive, words = alive_at(level, len(s.rates)) + first, min(words_for(level.count) - first, CHUNK)
     s.counters.work += words + (lanes * words >> 3)
     if words > FEW_WORDS and lanes:
         s.lanes[lanes] = s.lanes[0]
-        is_left = _intersect(
+        is_left = intersect(
             span(s.sieve, 0, words), arena, alive, span(s.lanes, 0, lanes + 1), first, side
         )
         return words if is_left else 0
@@ -92,7 +87,7 @@ def sift(s: State, level: Level, lanes: int, chunk: int, side: int) -> int:
 
 
 @kernel
-def _intersect(sieve: Longs, arena: Longs, alive: int, lanes: Longs, first: int, side: int) -> bool:
+def intersect(sieve: Longs, arena: Longs, alive: int, lanes: Longs, first: int, side: int) -> bool:
     """Take two lanes a pass. It is a kernel so that it is vectorized where its caller is not."""
     for word in range(len(sieve)):
         sieve[word] = arena[alive + word]
@@ -113,45 +108,45 @@ def make_room(s: State, level: Level) -> bool:
     if level.count < level.capacity:
         return True
     rows, living = len(s.rates), 0
-    alive = _alive(level, rows)
-    for word in range(_words(level.count)):
+    alive = alive_at(level, rows)
+    for word in range(words_for(level.count)):
         living += popcount(s.arena[alive + word])
     start, capacity = level.start, level.capacity
     if 3 * living >= 2 * capacity:
         start, capacity = s.now.arena_used, max(2 * capacity, FIRST_CAPACITY)
-        s.now.arena_wanted = start + _size(capacity, rows)
+        s.now.arena_wanted = start + block_size(capacity, rows)
         if s.now.arena_wanted > len(s.arena):
             return False
         s.now.arena_used = s.now.arena_wanted
-    _move(s, level, start, capacity)
+    move(s, level, start, capacity)
     if capacity >= INDEXED:
         for row in range(rows):
-            _index_row(s.arena, level, rows, row)
-    s.counters.work += _size(capacity, rows)
+            index_row(s.arena, level, rows, row)
+    s.counters.work += block_size(capacity, rows)
     return True
 
 
 @helper
-def _move(s: State, level: Level, start: int, capacity: int) -> None:
+def move(s: State, level: Level, start: int, capacity: int) -> None:
     """Copy those not deleted to the front of a block, which may be the same, and clear the rest."""
     rows, arena, count, firm = len(s.rates), s.arena, 0, 0
-    alive = _alive(level, rows)
+    alive = alive_at(level, rows)
     for index in range(level.count):
-        if arena[alive + (index >> 6)] >> (index & 63) & 1:
+        if has_bit(arena, 64 * alive + index):
             for row in range(rows):
                 arena[start + count * rows + row] = arena[level.start + index * rows + row]
             count += 1
             firm += index < level.firm
     level.start, level.capacity, level.count, level.firm = start, capacity, count, firm
-    alive = _alive(level, rows)
-    for place in range(alive, start + _size(capacity, rows)):
+    alive = alive_at(level, rows)
+    for place in range(alive, start + block_size(capacity, rows)):
         arena[place] = 0
     for index in range(count):
-        arena[alive + (index >> 6)] |= 1 << (index & 63)
+        set_bit(arena, 64 * alive + index)
 
 
 @helper
-def _index_row(arena: Longs, level: Level, rows: int, row: int) -> None:
+def index_row(arena: Longs, level: Level, rows: int, row: int) -> None:
     """Spread a row's finite thresholds over all buckets but the first and the last."""
     low, high = INFINITE, -INFINITE
     for index in range(level.count):
@@ -163,12 +158,12 @@ def _index_row(arena: Longs, level: Level, rows: int, row: int) -> None:
     shift = 0
     while (high - low) >> shift >= BUCKETS - 2:
         shift += 1
-    place = _scales(level, rows) + 2 * row
+    place = scales_at(level, rows) + 2 * row
     arena[place], arena[place + 1] = low - (1 << shift), shift
     for index in range(level.count):
-        bucket = _bucket(arena, level, rows, row, arena[level.start + index * rows + row])
-        arena[_bitset(level, rows, row, bucket) + (index >> 6)] |= 1 << (index & 63)
-    first, words = _bitset(level, rows, row, 0), _words(level.capacity)
+        bucket = bucket_of(arena, level, rows, row, arena[level.start + index * rows + row])
+        set_bit(arena, 64 * bitset_at(level, rows, row, bucket) + index)
+    first, words = bitset_at(level, rows, row, 0), words_for(level.capacity)
     for place in range(first + (BUCKETS - 1) * words - 1, first - 1, -1):
         arena[place] |= arena[place + words]
 
@@ -186,7 +181,7 @@ def delete_dominated(s: State, level: Level) -> None:
                 start, is_dominated = level.start + (64 * word + bit) * rows, 1
                 for row in range(rows):
                     is_dominated &= s.arena[start + row] <= s.vectors[LATEST, row]
-                s.arena[_alive(level, rows) + word] &= ~(is_dominated << bit)
+                s.arena[alive_at(level, rows) + word] &= ~(is_dominated << bit)
                 s.counters.work += rows
 
 
@@ -194,17 +189,17 @@ def delete_dominated(s: State, level: Level) -> None:
 def append(s: State, level: Level) -> None:
     """File the latest justification at a level that has room."""
     rows, arena, index = len(s.rates), s.arena, level.count
-    word, bit, words = index >> 6, 1 << (index & 63), _words(level.capacity)
+    word, bit, words = index >> 6, 1 << (index & 63), words_for(level.capacity)
     level.count += 1
     if not s.now.bans:
         level.firm = level.count
-    arena[_alive(level, rows) + word] |= bit
+    arena[alive_at(level, rows) + word] |= bit
     for row in range(rows):
         threshold = s.vectors[LATEST, row]
         arena[level.start + index * rows + row] = threshold
         if level.capacity >= INDEXED:
-            first = _bitset(level, rows, row, 0) + word
-            for bucket in range(1, _bucket(arena, level, rows, row, threshold) + 1):
+            first = bitset_at(level, rows, row, 0) + word
+            for bucket in range(1, bucket_of(arena, level, rows, row, threshold) + 1):
                 arena[first + bucket * words] |= bit
             s.counters.work += BUCKETS >> 2
 
@@ -212,6 +207,6 @@ def append(s: State, level: Level) -> None:
 @helper
 def delete_conditional(s: State, level: Level) -> None:
     """Delete all that were made while some value was banned."""
-    alive = _alive(level, len(s.rates))
+    alive = alive_at(level, len(s.rates))
     for index in range(level.firm, level.count):
         s.arena[alive + (index >> 6)] &= ~(1 << (index & 63))

@@ -33,19 +33,19 @@ def take_witness(s: State) -> bool:
 
     The fast modes take the one that loses least of the slack, and the faithful one the oldest.
     """
-    initial, score = _initial_witness(s)
-    stored = _stored_witness(s, score) if score < 1 else NONE
+    initial, score = initial_witness(s)
+    stored = stored_witness(s, score) if score < 1 else NONE
     s.counters.work += len(s.rates)
     if stored != NONE:
         for row in range(len(s.rates)):
-            _lower(s, row, s.arena[stored + row])
+            lower(s, row, s.arena[stored + row])
     elif initial != NONE:
-        _lower(s, initial, s.vectors[FLOOR, initial])
+        lower(s, initial, s.vectors[FLOOR, initial])
     return stored != NONE or initial != NONE
 
 
 @helper
-def _stored_witness(s: State, best: float) -> int:
+def stored_witness(s: State, best: float) -> int:
     """Give the place in the arena of one that holds and scores at least `best`, or NONE."""
     rows, level, is_fast = len(s.rates), s.levels[s.now.level], s.settings.is_fast
     lanes, stored, candidates = choose_lanes(s, level, PROBE, ABOVE), NONE, 0
@@ -59,8 +59,8 @@ def _stored_witness(s: State, best: float) -> int:
                 start = level.start + (64 * (CHUNK * chunk + place) + lowest_bit(bits)) * rows
                 bits &= bits - 1
                 s.counters.work += rows
-                if _holds(s, start):
-                    score = _score(s, start) if is_fast else 1.0
+                if holds(s, start):
+                    score = score_of(s, start) if is_fast else 1.0
                     if score >= 1:
                         return start
                     if score >= best:
@@ -72,7 +72,7 @@ def _stored_witness(s: State, best: float) -> int:
 
 
 @helper
-def _initial_witness(s: State) -> tuple[int, float]:
+def initial_witness(s: State) -> tuple[int, float]:
     """Give the row and score of the best initial justification. These are never stored."""
     chosen, best = NONE, -1.0
     for row in range(len(s.rates)):
@@ -87,7 +87,7 @@ def _initial_witness(s: State) -> tuple[int, float]:
 
 
 @helper
-def _holds(s: State, start: int) -> bool:
+def holds(s: State, start: int) -> bool:
     signs = 0
     for row in range(len(s.rates)):
         signs |= s.arena[start + row] - s.vectors[PROBE, row] - 1
@@ -95,7 +95,7 @@ def _holds(s: State, start: int) -> bool:
 
 
 @helper
-def _score(s: State, start: int) -> float:
+def score_of(s: State, start: int) -> float:
     """Multiply the shares of their slack that the rows would keep."""
     score = 1.0
     for row in range(len(s.rates)):
@@ -105,7 +105,7 @@ def _score(s: State, start: int) -> float:
 
 
 @helper
-def _lower(s: State, row: int, threshold: int) -> None:
+def lower(s: State, row: int, threshold: int) -> None:
     slack = threshold - s.vectors[PROBE, row]
     if slack < s.vectors[SLACK, row]:
         s.vectors[SLACK, row], s.rates[row] = slack, 1 / slack

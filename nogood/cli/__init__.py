@@ -14,6 +14,7 @@ from nogood.errors import InputError, InputWarning, WrongAnswerError
 
 def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="nogood: %(message)s")
+    sys.path.append("")  # the current folder, for a name given as "module:function"
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -1,7 +1,6 @@
 """`nogood generate`."""
 
 import argparse
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from nogood.studies.instance_set import InstanceSet
 
 
 def generate(arguments: argparse.Namespace) -> int:
-    sys.path.append(str(Path.cwd()))  # for a family given as "module:function"
     if arguments.help:
         arguments.parser.print_help()
         if arguments.family:

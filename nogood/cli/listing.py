@@ -1,23 +1,17 @@
 """`nogood list`."""
 
 import argparse
-import sys
-import textwrap
 from collections.abc import Iterator
-from pathlib import Path
 
 from nogood import formats, generators, registry, solvers
-from nogood.cli.terminal import SUCCEEDED
+from nogood.cli.terminal import SUCCEEDED, hanging
 from nogood.errors import unknown
 from nogood.parameters import REQUIRED, spell
 from nogood.problems import KINDS
 from nogood.registry import Entry
 
-WIDTH = 100
-
 
 def show(arguments: argparse.Namespace) -> int:
-    sys.path.append(str(Path.cwd()))  # for a name given as "module:function"
     name = arguments.name
     print(*(_overview() if name is None else _details(name)), sep="\n")
     return SUCCEEDED
@@ -46,9 +40,7 @@ def _kind(kind: str) -> Iterator[str]:
 
 
 def _line(name: str, summary: str) -> str:
-    return textwrap.fill(
-        summary, WIDTH, initial_indent=f"  {name:<19} ", subsequent_indent=" " * 22
-    )
+    return hanging(name, 20, summary)
 
 
 def _details(name: str) -> Iterator[str]:

@@ -3,9 +3,7 @@
 import argparse
 import json
 import shutil
-import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from nogood import solvers
 from nogood.cli import terminal
@@ -17,7 +15,6 @@ from nogood.result import Result
 
 def solve(arguments: argparse.Namespace) -> int:
     problem = read_problem(arguments)
-    sys.path.append(str(Path.cwd()))  # for a solver given as "module:function"
     entry = solvers.find(arguments.solver, problem.kind)
     values = parse_parameters(entry, arguments.parameters)
     compiler.observers.append(terminal.end_at_once_on_interrupt())

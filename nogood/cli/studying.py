@@ -4,11 +4,10 @@ The report's libraries take seconds to load, so a study loads them only once its
 """
 
 import argparse
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nogood.cli.terminal import FAILED, SUCCEEDED, progress_bar, tell
+from nogood.cli.terminal import FAILED, SUCCEEDED, hanging, progress_bar, tell
 from nogood.errors import InputError
 from nogood.papers import PAPERS
 from nogood.studies.records import Records
@@ -75,8 +74,7 @@ def reproduce(arguments: argparse.Namespace) -> int:
             f"{name}{' (a quick pass: too few runs to rest a verdict on)' if scope.quick else ''}"
         )
         for verdict, statement, measured in verdicts.rows:
-            indents = {"initial_indent": f"  {verdict:<16}", "subsequent_indent": " " * 18}
-            print(textwrap.fill(f"{statement}: {measured}", 100, **indents))  # type: ignore[arg-type]
+            print(hanging(verdict, 16, f"{statement}: {measured}"))
         codes.append(_conclude(written))
     return max(codes)
 

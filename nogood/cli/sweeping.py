@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ from nogood.cli import terminal
 from nogood.cli.inputs import parse_parameters, read_problem
 from nogood.clock import compiler
 from nogood.errors import InputError, at, brief, unknown
-from nogood.formats.files import make_folder, save
+from nogood.formats.files import Source, make_folder, save
 from nogood.formats.spreadsheet import to_csv
 from nogood.problems.exact import Exact, parse_decimal, plain, reduced
 from nogood.problems.separable import Row, SeparableProblem
@@ -43,6 +44,7 @@ def sweep(arguments: argparse.Namespace) -> int:
         problem.with_bounds({row.name: end})
     settings = {"time_limit": arguments.time_limit, "memory_limit": arguments.memory_limit}
     optimizer, out = WhatIf(problem, **settings, **values), make_folder(arguments.out)
+    _check_folder(out)
     compiler.observers.append(terminal.end_at_once_on_interrupt())
     points: list[Point] = []
     try:
@@ -68,6 +70,15 @@ def sweep(arguments: argparse.Namespace) -> int:
     return terminal.SUCCEEDED
 
 
+def _check_folder(out: Path) -> None:
+    """Replace only what an earlier sweep wrote, which its table's header shows."""
+    table, *plots = (out / f"sweep.{extension}" for extension in ("csv", "svg", "pdf"))
+    if table.is_file() and Source.open(table).data.startswith(to_csv(HEADER, []).encode()):
+        return
+    for path in filter(Path.exists, [table, *plots]):
+        raise InputError(f"{path}: a sweep would replace it; choose another folder")
+
+
 def _row(problem: SeparableProblem, name: str | None) -> Row:
     rows = {row.name: row for row in problem._rows[1:]}
     if name is None:
@@ -76,7 +87,7 @@ def _row(problem: SeparableProblem, name: str | None) -> Row:
             raise InputError(f"it has {len(rows):,} rows; {choices}" if rows else "it has no row")
         (name,) = rows
     if name not in rows:
-        raise unknown("row", name, list(rows)[:1000])
+        raise unknown("row", name, rows)
     return rows[name]
 
 

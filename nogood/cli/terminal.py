@@ -6,15 +6,23 @@ import os
 import re
 import signal
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterator
 
 SUCCEEDED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+WIDTH = 100
 
 
 def printable(text: str) -> str:
     """Keep a user's text from breaking the line or steering the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def hanging(head: str, column: int, text: str) -> str:
+    """Fill a paragraph beside its head, which gets a column of this width."""
+    first = f"  {head:<{column - 1}} "
+    return textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=" " * (column + 2))
 
 
 def tell(message: str) -> None:

@@ -9,6 +9,7 @@ from nogood.formats import dimacs
 from nogood.formats.files import Source
 from nogood.problems import Problem
 from nogood.problems.csp import BOOLEAN, CSP
+from nogood.ragged import lengths_of
 
 
 def read_cnf(source: Source) -> CSP:
@@ -47,7 +48,7 @@ def write_cnf(problem: Problem) -> str:
         raise InputError("a .cnf file holds only the domain [False, True]; write .json")
     literals = csp.nogood_literals
     signed = ((literals >> 1) + 1) * (1 - 2 * (literals & 1))
-    lengths = np.diff(csp.nogood_offsets).tolist()
+    lengths = lengths_of(csp.nogood_offsets).tolist()
     lines = {length: "%d " * length + "0\n" for length in set(lengths)}
     template = "".join(map(lines.__getitem__, lengths))
     return f"p cnf {csp.n} {len(lengths)}\n" + template % tuple(signed.tolist())

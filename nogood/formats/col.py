@@ -11,6 +11,7 @@ from nogood.formats.files import Source
 from nogood.parameters import Count
 from nogood.problems import Problem
 from nogood.problems.csp import CSP
+from nogood.ragged import lengths_of
 
 USUAL_COLORS = 3
 
@@ -67,7 +68,7 @@ def write_col(problem: Problem) -> str:
     colors = len(csp.domains[0]) if csp.n else 1
     if not dimacs.has_only_domain(csp, tuple(range(colors))):
         raise InputError("a .col file holds only one domain, of colors from 0; write .json")
-    if (np.diff(csp.nogood_offsets) == 2).all():
+    if (lengths_of(csp.nogood_offsets) == 2).all():
         edges = csp.owner[csp.nogood_literals].reshape(-1, 2)[::colors].astype(np.int64)
         is_simple = len(np.unique(edges[:, 0] << 32 | edges[:, 1])) == len(edges)
         graph = CSP._from_edges(csp.n, edges, colors)

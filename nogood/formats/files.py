@@ -116,8 +116,9 @@ def _encoding_of(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     # Every format starts in ASCII, so UTF-16 without a mark shows in its zero bytes.
-    zeros = [byte == 0 for byte in data[:2]]
-    return {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get((*zeros,), "utf-8-sig")  # type: ignore[arg-type]
+    if len(data) >= 2 and data[:2].count(0) == 1:
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8-sig"
 
 
 def encode(text: str, name: str) -> bytes:

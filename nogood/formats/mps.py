@@ -9,11 +9,9 @@ from typing import Any
 from nogood.errors import InputError, at, brief
 from nogood.formats.domains import infer_domains
 from nogood.formats.files import Source
-from nogood.problems.exact import DECIMAL, Exact, computed, exact
+from nogood.problems.exact import DECIMAL, EXACT_FLOATS, Exact, computed, exact
 from nogood.problems.separable import SeparableProblem
 from nogood.registry import needs
-
-EXACT_FLOATS = 2**53
 
 _OPTIONS = {"log_to_console": False, "small_matrix_value": 1e-12, "large_matrix_value": math.inf}
 _COMPLAINT = re.compile(r"^(?:ERROR|WARNING): +(.*)", re.MULTILINE)
@@ -92,10 +90,11 @@ def _load(text: str, extension: str) -> Any:
     """HiGHS reads only files. It warns where it drops part of one, and that is refused here."""
     import highspy
 
+    lines = filter(str.strip, text.split("\n"))  # a blank one can hang its reader of fixed MPS
     highs = highspy.Highs()
     with tempfile.TemporaryDirectory() as folder:
         path, log = Path(folder) / f"model.{extension}", Path(folder) / "log"
-        path.write_bytes(text.encode() + b"\n")
+        path.write_bytes("".join(f"{line}\n" for line in lines).encode())
         for name, value in (_OPTIONS | {"log_file": str(log)}).items():
             highs.setOptionValue(name, value)
         status = highs.readModel(str(path))

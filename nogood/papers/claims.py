@@ -1,7 +1,9 @@
 """What a paper's module is given, and what it gives back."""
 
+import csv
+import importlib.resources
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,6 +30,12 @@ class Claim(NamedTuple):
 class Assessment(NamedTuple):
     claims: Sequence[Claim]
     sections: Sequence[Section]
+
+
+def printed_table(paper: str) -> Iterator[dict[str, str]]:
+    """Give the lines of the figures that a paper prints."""
+    file = importlib.resources.files(__package__).joinpath(f"{paper}.csv")
+    return csv.DictReader(file.read_text("utf-8").splitlines())
 
 
 def study_text(

@@ -1,9 +1,7 @@
 """Tables 1 to 10 of Hirayama and Yokoo (2000). distributed.csv holds the printed figures."""
 
-import csv
 import functools
 import glob
-import importlib.resources
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from nogood.errors import InputError
-from nogood.papers.claims import Assessment, Claim, Scope, study_text
+from nogood.papers.claims import Assessment, Claim, Scope, printed_table, study_text
 from nogood.studies.records import Records
 from nogood.studies.report.drawing import GUIDE, log_scale, pen
 from nogood.studies.report.parts import Plot, Section, Table
@@ -126,8 +124,7 @@ def assess(records: Records, scope: Scope) -> Assessment:
 
 def _rows(runs: pd.DataFrame) -> Iterator[Row]:
     cells = dict(iter(runs.assign(solved=~runs["censored"]).groupby(["family", "n", "config"])))
-    table = importlib.resources.files(__package__).joinpath("distributed.csv").read_text("utf-8")
-    for line in csv.DictReader(table.splitlines()):
+    for line in printed_table("distributed"):
         config = f"awc(learning={line['learning']})" if line["learning"] else BREAKOUT
         if line["max_nogood_size"]:
             config = f"awc(max_nogood_size={line['max_nogood_size']})"

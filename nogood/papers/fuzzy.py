@@ -4,9 +4,7 @@ One of them is corrected: FC's Cmin at density and tightness 0.6 is printed as 0
 its own Cave, and we read it as 0.417.
 """
 
-import csv
 import functools
-import importlib.resources
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,7 +14,7 @@ from matplotlib.axes import Axes
 
 from nogood.generators import generate
 from nogood.papers import fuzzy_figures
-from nogood.papers.claims import Assessment, Claim, Scope, study_text
+from nogood.papers.claims import Assessment, Claim, Scope, printed_table, study_text
 from nogood.solvers import solve
 from nogood.studies.records import Records
 from nogood.studies.report.drawing import GUIDE, pen
@@ -84,8 +82,7 @@ def assess(records: Records, scope: Scope) -> Assessment:
 
 
 def _rows(runs: dict[str, pd.DataFrame]) -> Iterator[Row]:
-    table = importlib.resources.files(__package__).joinpath("fuzzy.csv").read_text("utf-8")
-    for line in csv.DictReader(table.splitlines()):
+    for line in printed_table("fuzzy"):
         own = runs[CONFIGS[line["solver"]]]
         density, tightness = float(line["density"]), float(line["tightness"])
         cell = own[(own["density"] == density) & (own["tightness"] == tightness)]

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nogood import limits
-from nogood.errors import InputError, at, brief
-from nogood.parameters import check_keys
+from nogood.errors import InputError, abridged, at, brief
+from nogood.parameters import check_keys, check_list
 from nogood.problems import Verdict
-from nogood.problems.variables import FiniteDomainProblem, abridged, check_list, offsets_of
+from nogood.problems.variables import FiniteDomainProblem
+from nogood.ragged import lengths_of, offsets_of, row_at, rows_of, sums_of
 
 BOOLEAN = (False, True)
 
@@ -102,12 +103,12 @@ class CSP(FiniteDomainProblem):
         """The nogoods, in the user's names."""
         pairs = [(name, value) for name, domain in self.variables.items() for value in domain]
         named = [pairs[literal] for literal in self.nogood_literals.tolist()]
-        return [dict(named[a:b]) for a, b in itertools.pairwise(self.nogood_offsets.tolist())]
+        return list(map(dict, rows_of(self.nogood_offsets, named)))
 
     @functools.cached_property
     def has_empty_nogood(self) -> bool:
         """Whether some nogood forbids everything."""
-        return bool((self.nogood_offsets[1:] == self.nogood_offsets[:-1]).any())
+        return not lengths_of(self.nogood_offsets).all()
 
     def verify(self, solution: Any) -> Verdict:
         try:
@@ -116,12 +117,12 @@ class CSP(FiniteDomainProblem):
             return Verdict((str(error),))
         is_false = np.ones(len(self.owner), np.int64)
         is_false[chosen] = 0
-        false_before = offsets_of(is_false.take(self.nogood_literals)).take(self.nogood_offsets)
-        violated = (false_before[1:] == false_before[:-1]).nonzero()[0]
+        false_counts = sums_of(self.nogood_offsets, is_false.take(self.nogood_literals))
+        (violated,) = (false_counts == 0).nonzero()
         return Verdict(abridged((self._blame(g, solution) for g in violated), len(violated)))
 
     def _blame(self, nogood: int, solution: Mapping[str, Any]) -> str:
-        literals = self.nogood_literals[slice(*self.nogood_offsets[nogood : nogood + 2])]
+        literals = row_at(self.nogood_offsets, self.nogood_literals, nogood)
         names = [self.names[variable] for variable in self.owner[literals]]
         values = ", ".join(f"{name}={solution[name]}" for name in names)
         return f"nogood {nogood + 1} forbids {values or 'everything'}"

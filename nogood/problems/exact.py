@@ -12,6 +12,7 @@ from nogood.errors import InputError, brief
 
 Exact = int | Fraction
 
+EXACT_FLOATS = 2**53  # below this, a float holds every whole number
 MOST_DIGITS = 400  # of a number or its exponent; a float has room for no more
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
@@ -66,7 +67,7 @@ def for_json(number: Exact) -> float | str:
     """Give what `exact` reads back as the same number."""
     if number.denominator == 1:
         return number.numerator
-    is_float = -(2**53) < number < 2**53 and exact(float(number)) == number
+    is_float = -EXACT_FLOATS < number < EXACT_FLOATS and exact(float(number)) == number
     return float(number) if is_float else str(number)
 
 

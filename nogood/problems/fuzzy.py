@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from nogood import limits
 from nogood.errors import InputError, at, brief
-from nogood.parameters import check_keys
+from nogood.parameters import check_keys, check_list
 from nogood.problems import Verdict
 from nogood.problems.csp import CSP
 from nogood.problems.degrees import tabulate
-from nogood.problems.variables import FiniteDomainProblem, check_list, offsets_of
+from nogood.problems.variables import FiniteDomainProblem
+from nogood.ragged import lengths_of, offsets_of, row_at, sums_of
 
 MOST_IN_SCOPE = 64  # the dimensions that a NumPy array can have
 NO_SOLUTION = "Cmin is 0: some constraint is wholly violated, so the paper counts this no solution"
@@ -87,7 +88,7 @@ class FuzzyCSP(FiniteDomainProblem):
         degrees: NDArray[np.float64],
         names: Mapping[int, str],
     ) -> Self:
-        sizes, arities = np.diff(self.domain_offsets)[scopes], np.diff(offsets)
+        sizes, arities = lengths_of(self.domain_offsets)[scopes], lengths_of(offsets)
         strides, lengths = np.zeros(len(scopes), np.int32), np.ones(len(arities), np.int64)
         for back in range(1, arities.max(initial=0) + 1):
             reached = arities >= back
@@ -155,9 +156,7 @@ class FuzzyCSP(FiniteDomainProblem):
         return listed
 
     def _scope(self, index: int) -> list[int]:
-        start, stop = self.scope_offsets[index : index + 2]
-        scope: list[int] = self.scopes[start:stop].tolist()
-        return scope
+        return list(row_at(self.scope_offsets, self.scopes, index).tolist())
 
     def _place_of(self, index: int) -> str:
         """Name a constraint as the error messages do."""
@@ -166,8 +165,8 @@ class FuzzyCSP(FiniteDomainProblem):
 
     def _degrees_at(self, values: NDArray[Any]) -> NDArray[np.float64]:
         """Give each constraint's degree under value indices."""
-        steps = offsets_of(values[self.scopes] * self.strides)[self.scope_offsets]
-        tuples: NDArray[np.int64] = self.table_offsets[:-1] + steps[1:] - steps[:-1]
+        steps = sums_of(self.scope_offsets, values[self.scopes] * self.strides)
+        tuples: NDArray[np.int64] = self.table_offsets[:-1] + steps
         return self.degrees[tuples]
 
     def verify(self, solution: Any) -> Verdict:

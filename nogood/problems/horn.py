@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nogood import limits
-from nogood.errors import InputError, at, brief, unknown
-from nogood.parameters import check_keys
+from nogood.errors import InputError, abridged, at, brief, unknown
+from nogood.parameters import check_keys, check_list
 from nogood.problems import Problem, Verdict
-from nogood.problems.variables import abridged, check_list, offsets_of
+from nogood.problems.exact import EXACT_FLOATS
+from nogood.ragged import lengths_of, offsets_of, owners_of, row_at, rows_of, sums_of
 
 Rule = tuple[str, Sequence[str]]
 
@@ -170,8 +171,7 @@ class HornProblem(Problem):
         return list(map(self.names.__getitem__, atoms.tolist()))
 
     def _named_rows(self, offsets: NDArray[Any], atoms: NDArray[Any]) -> list[list[str]]:
-        named = self.decode(atoms)
-        return [named[start:stop] for start, stop in itertools.pairwise(offsets.tolist())]
+        return list(rows_of(offsets, self.decode(atoms)))
 
     @functools.cached_property
     def _hypothesis_numbers(self) -> dict[str, int]:
@@ -188,8 +188,8 @@ class HornProblem(Problem):
 
     def _derive(self, chosen: list[int]) -> dict[int, int]:
         """Chain forward. Give the atoms that follow, in that order, each with its rule."""
-        lengths = np.diff(self.body_offsets)
-        uses = np.repeat(np.arange(len(lengths)), lengths)[np.argsort(self.body_atoms)].tolist()
+        lengths = lengths_of(self.body_offsets)
+        uses = owners_of(self.body_offsets)[np.argsort(self.body_atoms)].tolist()
         starts = offsets_of(np.bincount(self.body_atoms, minlength=len(self.names))).tolist()
         heads, missing = self.heads.tolist(), lengths.tolist()
         reasons = {heads[rule]: rule for rule in np.flatnonzero(lengths == 0).tolist()}
@@ -211,15 +211,15 @@ class HornProblem(Problem):
         is_false = np.ones(len(self.names), np.int64)
         is_false[list(self._derive(chosen))] = 0
         unmet = self.decode(self.goal_atoms[is_false[self.goal_atoms] == 1])
-        false_before = offsets_of(is_false[self.inconsistent_atoms])[self.inconsistent_offsets]
-        violated = np.flatnonzero(np.diff(false_before) == 0).tolist()
+        false_counts = sums_of(self.inconsistent_offsets, is_false[self.inconsistent_atoms])
+        violated = np.flatnonzero(false_counts == 0).tolist()
         if count := len(unmet) + len(violated):
             missed = (f"the goal {brief(goal)} does not follow" for goal in unmet)
             return Verdict(abridged(itertools.chain(missed, map(self._blame, violated)), count))
         return Verdict(objective=math.fsum(self.costs[chosen].tolist()))
 
     def _blame(self, index: int) -> str:
-        atoms = self.inconsistent_atoms[slice(*self.inconsistent_offsets[index : index + 2])]
+        atoms = row_at(self.inconsistent_offsets, self.inconsistent_atoms, index)
         return f"all of inconsistent set {index + 1} holds: {brief(self.decode(atoms))}"
 
     def describe(self, solution: Any) -> Iterable[str]:
@@ -249,7 +249,7 @@ class HornProblem(Problem):
     def _body(self, rule: int) -> list[int]:
         if rule == _ASSUMED:
             return []
-        return list(self.body_atoms[slice(*self.body_offsets[rule : rule + 2])].tolist())
+        return list(row_at(self.body_offsets, self.body_atoms, rule).tolist())
 
     def _step(self, atom: int, rule: int) -> str:
         if rule == _ASSUMED:
@@ -282,7 +282,7 @@ def check_cost(name: str, cost: Any) -> float:
 
 
 def _plain(cost: float) -> float:
-    return int(cost) if cost.is_integer() and cost < 2**53 else cost
+    return int(cost) if cost.is_integer() and cost < EXACT_FLOATS else cost
 
 
 def _atoms(what: str, atoms: object) -> list[str]:

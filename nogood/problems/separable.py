@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nogood import limits
-from nogood.errors import InputError, at, brief, unknown
-from nogood.parameters import check, check_keys
+from nogood.errors import InputError, abridged, at, brief, unknown
+from nogood.parameters import check, check_keys, check_list
 from nogood.problems import Verdict
 from nogood.problems.exact import (
     Exact,
@@ -22,7 +22,8 @@ from nogood.problems.exact import (
     reduced,
     unscaled,
 )
-from nogood.problems.variables import FiniteDomainProblem, abridged, check_list, offsets_of
+from nogood.problems.variables import FiniteDomainProblem
+from nogood.ragged import owners_of, sums_of
 
 LARGEST_SUM = 2**58  # once scaled; it leaves the kernels room for differences and for infinity
 SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}  # what makes each into "sum <= bound"
@@ -202,7 +203,7 @@ class SeparableProblem(FiniteDomainProblem):
         changed = list(self._bounds)
         for name, given in bounds.items():
             if (number := self._row_numbers.get(name)) is None:
-                raise unknown("row", name, list(self._row_numbers)[:1000])
+                raise unknown("row", name, self._row_numbers)
             row, old = self._rows[number], changed[number]
             try:
                 new = changed[number] = exact(given)
@@ -226,11 +227,8 @@ class SeparableProblem(FiniteDomainProblem):
         if shape[0] * shape[1] > 4 * len(self.row_weights):
             return None
         table = np.zeros(shape, np.int64)
-        table[self.row_literals, self._entry_rows()] = self.row_weights
+        table[self.row_literals, owners_of(self.row_offsets)] = self.row_weights
         return table
-
-    def _entry_rows(self) -> NDArray[np.int64]:
-        return np.repeat(np.arange(len(self._rows)), np.diff(self.row_offsets))
 
     def _sums(self, solution: Any) -> list[int]:
         """Give each row's sum of weights."""
@@ -240,9 +238,8 @@ class SeparableProblem(FiniteDomainProblem):
             return sums
         is_chosen = np.zeros(len(self.owner), bool)
         is_chosen[chosen] = True
-        # The running total may wrap around, but its differences are exact all the same.
-        before = offsets_of(self.row_weights * is_chosen[self.row_literals])
-        return list(np.diff(before[self.row_offsets]).tolist())
+        weights = self.row_weights * is_chosen[self.row_literals]
+        return list(sums_of(self.row_offsets, weights).tolist())
 
     def _objective(self, weight: int) -> Exact:
         """Give the objective in the user's units."""

@@ -9,34 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nogood import limits
-from nogood.errors import InputError, at, brief, unknown
+from nogood.errors import InputError, abridged, at, brief, unknown
+from nogood.parameters import check_list
 from nogood.problems import Problem
-
-MOST_REASONS = 10
-
-
-def abridged(reasons: Iterable[str], count: int) -> tuple[str, ...]:
-    """Give the first few of `count` reasons, and say how many more there are."""
-    if not count:
-        return ()
-    shown = [reason for reason, _ in zip(reasons, range(MOST_REASONS), strict=False)]
-    return (*shown, f"and {count - len(shown):,} more") if count > len(shown) else tuple(shown)
-
-
-def offsets_of(lengths: Any, dtype: Any = np.int64) -> NDArray[Any]:
-    """Give the offsets of ragged rows with these lengths."""
-    offsets = np.zeros(len(lengths) + 1, dtype)
-    np.add.accumulate(lengths, dtype=dtype, out=offsets[1:])
-    return offsets
-
-
-def check_list(what: str, items: object) -> list[Any]:
-    """Refuse what only looks like a list, such as text, or has no order, such as a set."""
-    if isinstance(items, str | bytes | Mapping | set | frozenset) or not isinstance(
-        items, Iterable
-    ):
-        raise InputError(f"{what} must be a list, not {brief(items)}")
-    return list(items)
+from nogood.ragged import offsets_of, owners_of
 
 
 def plain_value(value: Any) -> Any:
@@ -89,9 +65,8 @@ class FiniteDomainProblem(Problem):
         sizes = np.fromiter(map(len, domains), np.int64, len(domains))
         limits.check_size(len(names), limits.VARIABLES, "variables")
         limits.check_size(sizes.sum(), limits.VALUES, "values")
-        owner = np.repeat(np.arange(len(names), dtype=np.int32), sizes)
         offsets = offsets_of(sizes, np.int32)
-        self._set(names=names, domains=domains, domain_offsets=offsets, owner=owner)
+        self._set(names=names, domains=domains, domain_offsets=offsets, owner=owners_of(offsets))
 
     @property
     def n(self) -> int:
@@ -115,7 +90,7 @@ class FiniteDomainProblem(Problem):
 
     def variable_number(self, name: object) -> int:
         if not isinstance(name, str) or name not in self._numbers:
-            raise unknown("variable", name, self.names[:1000])
+            raise unknown("variable", name, self.names)
         return self._numbers[name]
 
     def value_index(self, variable: int, value: object) -> int:

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from nogood.buffers import record
 from nogood.driver import Run
-from nogood.errors import brief
+from nogood.errors import abridged, brief
 from nogood.kernels.abduction.closure import (
     AND,
     LEAF,
@@ -29,7 +29,7 @@ from nogood.kernels.abduction.closure import (
 )
 from nogood.kernels.arrays import Ints
 from nogood.problems.horn import HornProblem
-from nogood.problems.variables import abridged, offsets_of
+from nogood.ragged import lengths_of, offsets_of, owners_of, select
 from nogood.result import Answer
 
 Mask = NDArray[np.bool_]
@@ -75,9 +75,7 @@ class Analysis:
         old[n : net.size] = n + np.argsort(marks[n : net.size], kind="stable")
         new = np.empty(len(old), np.int32)
         new[old] = np.arange(len(old))
-        degrees = np.diff(net.child_offsets)[old]
-        offsets = offsets_of(degrees)
-        places = np.repeat(net.child_offsets[old] - offsets[:-1], degrees) + np.arange(offsets[-1])
+        offsets, places = select(net.child_offsets, old)
         costs, children = net.costs[old[:n]], new[net.children[places]]
         self.network = Network(net.size, costs, net.kinds[old], offsets, children, net.cycles[old])
         self.closure = closure_of(self.network, self.run)
@@ -120,16 +118,11 @@ def dearest_first(network: Network, leaves: NDArray[Any]) -> Ints:
     return leaves[np.argsort(-network.costs[leaves], kind="stable")].astype(np.int32)
 
 
-def owners(offsets: NDArray[Any]) -> Ints:
-    """Give for each value of ragged rows the number of its row."""
-    return np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), offsets[1:] - offsets[:-1])
-
-
 def closure_of(network: Network, run: Run, covered: Mask | None = None) -> Closure:
     """Allocate a closure: of all nodes, or of some with all that is beneath them."""
     nodes, offsets, children = len(network.kinds), network.child_offsets, network.children
     if covered is not None:
-        degrees = np.diff(offsets)
+        degrees = lengths_of(offsets)
         offsets, children = offsets_of(degrees * covered), children[np.repeat(covered, degrees)]
     closure = Closure(
         network=network,
@@ -148,7 +141,7 @@ def closure_of(network: Network, run: Run, covered: Mask | None = None) -> Closu
 
 def _network(problem: HornProblem, is_live: Mask) -> tuple[Network, NDArray[Any]]:
     """Build the network of the live atoms. Give each one's node too."""
-    n, heads, rule_of = problem.n, problem.heads, owners(problem.body_offsets)
+    n, heads, rule_of = problem.n, problem.heads, owners_of(problem.body_offsets)
     is_kept = is_live[heads]
     is_kept[rule_of[~is_live[problem.body_atoms] | (problem.body_atoms == heads[rule_of])]] = False
     ways = np.bincount(heads[is_kept], minlength=len(is_live))
@@ -159,12 +152,12 @@ def _network(problem: HornProblem, is_live: Mask) -> tuple[Network, NDArray[Any]
     gate_kinds = np.where(ways[has_gate] == 1, AND, OR)
 
     # A body hangs from the node of its head, unless it is a conjunction among alternatives.
-    is_apart = is_kept & (ways[heads] > 1) & (np.diff(problem.body_offsets) != 1)
+    is_apart = is_kept & (ways[heads] > 1) & (lengths_of(problem.body_offsets) != 1)
     first_apart = n + len(gate_kinds)
     holder = np.where(is_apart, first_apart - 1 + np.cumsum(is_apart), node_of[heads])
     size = first_apart + int(np.count_nonzero(is_apart))
 
-    set_of = owners(problem.inconsistent_offsets)
+    set_of = owners_of(problem.inconsistent_offsets)
     can_hold = np.ones(len(problem.inconsistent_offsets) - 1, bool)
     can_hold[set_of[~is_live[problem.inconsistent_atoms]]] = False
     root = size + int(np.count_nonzero(can_hold))

@@ -11,9 +11,10 @@ from scipy.sparse import coo_array
 from nogood.driver import Run
 from nogood.kernels.abduction.closure import AND, OR
 from nogood.problems.horn import HornProblem
+from nogood.ragged import lengths_of, owners_of
 from nogood.registry import needs
 from nogood.result import Answer
-from nogood.solvers.abduction.network import Analysis, Mask, owners
+from nogood.solvers.abduction.network import Analysis, Mask
 from nogood.solvers.backends.cpsat import solve_with_cpsat
 from nogood.solvers.backends.highs import solve_with_highs
 from nogood.solvers.backends.linear import Model, Outcome
@@ -108,7 +109,7 @@ def _model(analysis: Analysis) -> Model:
     """Give each node a Boolean. Beneath the goals it is true only if the node is derived, and
     beneath the inconsistent sets it is true if the node is derived."""
     net, builder = analysis.network, _Builder()
-    nodes, parent, child = np.arange(len(net.kinds)), owners(net.child_offsets), net.children
+    nodes, parent, child = np.arange(len(net.kinds)), owners_of(net.child_offsets), net.children
     is_and, is_or = net.kinds == AND, net.kinds == OR
     for_goals, for_sets = analysis.for_goals, analysis.for_sets
     is_set = (nodes >= net.size) & (nodes < analysis.root)
@@ -123,7 +124,7 @@ def _model(analysis: Analysis) -> Model:
 
     edges = (for_sets & is_or)[parent]
     builder.terms(edges, builder.rows(edges), (1, parent), (-1, child))
-    rows = builder.rows(for_sets & is_and, 1 - np.diff(net.child_offsets))
+    rows = builder.rows(for_sets & is_and, 1 - lengths_of(net.child_offsets))
     builder.terms(for_sets & is_and, rows, (1, nodes))
     builder.terms((for_sets & is_and)[parent], rows[parent], (-1, child))
 
@@ -138,7 +139,7 @@ def _forbid_circles(analysis: Analysis, builder: _Builder) -> Indices:
     Give for each edge the variable by which its child can be the reason for its OR node.
     """
     net = analysis.network
-    parent, child = owners(net.child_offsets), net.children
+    parent, child = owners_of(net.child_offsets), net.children
     is_ranked = analysis.for_goals & (net.cycles > 0)
     length = np.bincount(net.cycles)[net.cycles]
     rank = builder.variables(is_ranked, length - 1)

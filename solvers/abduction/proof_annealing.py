@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nogood.buffers import fields_of, record, stream
+from nogood.buffers import capped, fields_of, record, stream
 from nogood.driver import Run
 from nogood.kernels.abduction import estimates
 from nogood.kernels.abduction.annealing import (
@@ -22,8 +22,9 @@ from nogood.kernels.arrays import Floats, Ints, Longs
 from nogood.kernels.jit import DONE
 from nogood.parameters import Count
 from nogood.problems.horn import HornProblem
+from nogood.ragged import lengths_of, owners_of
 from nogood.result import Answer
-from nogood.solvers.abduction.network import Analysis, Mask, closure_of, owners
+from nogood.solvers.abduction.network import Analysis, Mask, closure_of
 
 MOST_TOTAL = 2**52  # of all costs, once they are whole numbers
 
@@ -63,7 +64,7 @@ def proof_annealing(
     if choices is None:
         return Answer("unknown", counters=idle)
     state = _state(analysis, costs, choices, forced, sweeps)
-    state.settings.max_coolings, state.settings.traces = min(max_coolings, 2**62), trace
+    state.settings.max_coolings, state.settings.traces = capped(max_coolings), trace
     state, _ = run.drive(advance, state, _grow)
     counters = fields_of(state.counters)
     if state.now.best == NO_PROOF:
@@ -92,7 +93,7 @@ def _whole_costs(costs: Floats) -> Longs:
 def _first_choices(analysis: Analysis, costs: Longs) -> Ints | None:
     """Give each OR node its cheapest child, or give None if a limit strikes first."""
     run, net = analysis.run, analysis.network
-    nodes, degrees = len(net.kinds), np.diff(net.child_offsets)
+    nodes, degrees = len(net.kinds), lengths_of(net.child_offsets)
     table = run.zeros(nodes, estimates.Estimate)
     table["cost"][: len(costs)] = costs
     table["missing"] = np.where(net.kinds == AND, degrees, net.kinds == OR)
@@ -116,7 +117,7 @@ def _state(
 ) -> State:
     run, net = analysis.run, analysis.network
     n, count, is_or = len(costs), len(net.kinds), net.kinds == OR
-    nodes, parent = run.zeros(count, Node), owners(net.child_offsets)
+    nodes, parent = run.zeros(count, Node), owners_of(net.child_offsets)
     nodes["first"], nodes["end"] = net.child_offsets[:-1], net.child_offsets[1:]
     has_choice = is_or & analysis.for_goals & (nodes["end"] - nodes["first"] > 1)
     used = np.flatnonzero(is_or[parent] & (net.children == choices[parent]))
@@ -130,7 +131,7 @@ def _state(
     close(closure)
     settings = record(
         Settings,
-        sweeps=min(sweeps or min(max(20_000 // (len(open_nodes) + 1), 100), 1000), 2**62),
+        sweeps=capped(sweeps or min(max(20_000 // (len(open_nodes) + 1), 100), 1000)),
         sweep_work=8 * (count + len(net.children)) + 100_000,
         lower_bound=costs[forced].sum(),
         hot=hot,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from nogood import draws
-from nogood.buffers import fields_of, record, stream
+from nogood.buffers import UNLIMITED, fields_of, record, stream
 from nogood.driver import Run
 from nogood.kernels.abduction.closure import AND, Network
 from nogood.kernels.abduction.polynomial import Polynomial
@@ -24,13 +24,13 @@ from nogood.kernels.arrays import Floats
 from nogood.kernels.jit import DONE
 from nogood.parameters import Amount, Range
 from nogood.problems.horn import HornProblem
-from nogood.problems.variables import offsets_of
+from nogood.ragged import lengths_of, offsets_of, owners_of, sums_of
 from nogood.result import Answer
-from nogood.solvers.abduction.network import Analysis, Mask, dearest_first, owners
+from nogood.solvers.abduction.network import Analysis, Mask, dearest_first
 from nogood.solvers.backends.highs import relax_with_highs
 from nogood.solvers.backends.linear import Model
 
-Limit = Annotated[int, Range(0, 2**62)]
+Limit = Annotated[int, Range(0, UNLIMITED)]
 
 TRUE = {"improved": 0.5, "gu": 1.0}
 THRESHOLD, MAX_STEPS, MAX_RESTARTS = 0.005, 1000, 100
@@ -125,7 +125,7 @@ def _other_start(start: str, nodes: int, seed: int) -> Floats:
 def polynomial_of(net: Network, true: float, run: Run) -> Polynomial:
     """Write the completion of the rules, the inconsistent sets and the goals as clauses."""
     n, root = net.size, len(net.kinds) - 1
-    parent, child = owners(net.child_offsets), net.children
+    parent, child = owners_of(net.child_offsets), net.children
     is_and = (net.kinds == AND).astype(np.int32)
     inner, before_goals = net.child_offsets[n], net.child_offsets[root]
     sign = is_and[parent]
@@ -135,7 +135,7 @@ def polynomial_of(net: Network, true: float, run: Run) -> Polynomial:
     literals = np.insert(
         (2 * child + sign)[:before_goals], net.child_offsets[gates], 2 * gates + 1 - is_and[gates]
     )
-    degrees, goals = np.diff(net.child_offsets), child[before_goals:]
+    degrees, goals = lengths_of(net.child_offsets), child[before_goals:]
     lengths = np.concatenate([degrees[gates] + 1, degrees[n:root], np.ones(len(goals), int)])
     return Polynomial(
         true=true,
@@ -156,7 +156,7 @@ def relaxation(net: Network, p: Polynomial) -> Model:
     return Model(
         costs=np.pad(net.costs, (0, net.size - len(net.costs))),
         matrix=csr_array((1.0 - 2 * is_negated, literals >> 1, offsets), (rows, net.size)),
-        row_lower=1.0 - np.diff(offsets_of(is_negated)[offsets]),
+        row_lower=1.0 - sums_of(offsets, is_negated),
         row_upper=np.full(rows, np.inf),
         lower=np.zeros(net.size),
         upper=np.ones(net.size),
@@ -180,7 +180,7 @@ def state_at(
         max_steps=max_steps,
         max_restarts=max_restarts,
         backjumps=backjumping,
-        ring=2**62 if backjumping else max(max_restarts, 1),
+        ring=UNLIMITED if backjumping else max(max_restarts, 1),
     )
     return State(
         closure=analysis.closure,

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from nogood.driver import Run
+from nogood.errors import LimitError
 from nogood.kernels.arrays import Ints
 from nogood.parameters import Range
 from nogood.result import Answer, Status
-from nogood.solvers.atms.network import LimitError, Network
+from nogood.solvers.atms.network import Network
 
 Listed = Annotated[int, Range(0)] | None
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from nogood.buffers import record
+from nogood.buffers import capped, record
 from nogood.driver import Run
+from nogood.errors import LimitError
 from nogood.kernels.atms.environments import SIGNATURE
 from nogood.kernels.atms.search import Descent, Search, backtrack
 from nogood.kernels.atms.state import FALSE
@@ -12,7 +13,7 @@ from nogood.parameters import Count
 from nogood.problems.csp import CSP
 from nogood.result import Answer
 from nogood.solvers.atms.answers import Listed, answer_from, within_limits
-from nogood.solvers.atms.network import FIRST_NODE, LimitError, Network
+from nogood.solvers.atms.network import FIRST_NODE, Network
 
 
 def atms(problem: CSP, run: Run, *, listed: Listed = 1000) -> Answer:
@@ -48,7 +49,7 @@ def tagged_atms(problem: CSP, run: Run, *, max_trials: Count | None = None) -> A
     if problem.has_empty_nogood:
         return Answer("infeasible", counters={"trials": 0, "unions": 0, "nogoods": 1})
     network = Network(run)
-    now = record(Descent, max_trials=min(max_trials or 2**62, 2**62))
+    now = record(Descent, max_trials=capped(max_trials))
     literals = problem.domain_offsets[:-1].copy()
 
     def grow(search: Search, run: Run) -> Search:

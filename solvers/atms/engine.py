@@ -9,15 +9,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from nogood.driver import Run, default_memory_limit
-from nogood.errors import InputError, brief, unknown
+from nogood.errors import InputError, LimitError, brief, unknown
 from nogood.kernels.atms import state
 from nogood.parameters import Amount, check
-from nogood.problems.variables import offsets_of
+from nogood.ragged import offsets_of
 from nogood.solvers.atms.analysis import derivation, hitting_sets
-from nogood.solvers.atms.network import Checkpoint, Environment, LimitError, Network
+from nogood.solvers.atms.names import check_collection, check_name
+from nogood.solvers.atms.network import Checkpoint, Environment, Network
 from nogood.solvers.atms.topics import Topics
-
-__all__ = ["ATMS", "FALSE", "LimitError"]
 
 Names = Iterable[Hashable]
 Label = set[frozenset[Any]]
@@ -112,49 +111,49 @@ class ATMS:
         if consequent is FALSE and self._can_wait(body):
             self._waiting.append((body, FALSE))
         else:
-            self._call(self._justify, body, _hashable(consequent))
+            self._call(self._justify, body, check_name(consequent))
 
     def add_justifications(self, justifications: Iterable[tuple[Names, Hashable]]) -> None:
         """Add pairs of antecedents and a consequent in one call, which is much faster."""
         pairs = []
-        for number, pair in enumerate(_listed("justifications", justifications), 1):
+        for number, pair in enumerate(check_collection("justifications", justifications), 1):
             try:
                 if not isinstance(pair, tuple | list) or len(pair) != 2:
                     raise InputError(f"expected antecedents and a consequent, not {brief(pair)}")
-                pairs.append((_nodes("antecedents", pair[0]), _hashable(pair[1])))
+                pairs.append((_nodes("antecedents", pair[0]), check_name(pair[1])))
             except InputError as error:
                 raise InputError(f"justification {number}: {error}") from None
         self._call(self._justify_all, pairs)
 
     def add_topic(self, topic: Hashable, environment: Names) -> None:
         """Tag an environment and all its supersets with a topic."""
-        self._call(self._edit, _hashable(topic), self._numbers(environment), True)
+        self._call(self._edit, check_name(topic), self._numbers(environment), True)
 
     def delete_topic(self, topic: Hashable, environment: Names) -> None:
         """Untag an environment, and the supersets that have the topic from nowhere else."""
-        self._call(self._edit, _hashable(topic), self._numbers(environment), False)
+        self._call(self._edit, check_name(topic), self._numbers(environment), False)
 
     def add_current_topic(self, topic: Hashable) -> None:
         """Widen the focus: an environment is active when all its topics are current."""
-        self._call(self._switch, _hashable(topic), True)
+        self._call(self._switch, check_name(topic), True)
 
     def delete_current_topic(self, topic: Hashable) -> None:
-        self._call(self._switch, _hashable(topic), False)
+        self._call(self._switch, check_name(topic), False)
 
     def label(self, node: Hashable) -> Label:
         """Give the minimal consistent environments that derive a node and are active."""
-        return self._call(self._read, _hashable(node), True)
+        return self._call(self._read, check_name(node), True)
 
     def label_size(self, node: Hashable) -> int:
         """Count a node's label, without reading it unless a topic outside the focus has a hole."""
-        return self._call(self._count, _hashable(node))
+        return self._call(self._count, check_name(node))
 
     def inactive_label(self, node: Hashable) -> Label:
         """Give the environments that were found for a node and are out of focus.
 
         Until they are active again, some may be missing, not minimal or not consistent.
         """
-        return self._call(self._read, _hashable(node), False)
+        return self._call(self._read, check_name(node), False)
 
     def nogoods(self) -> Label:
         """Give the minimal inconsistent environments that are known: at least all active ones."""
@@ -171,7 +170,7 @@ class ATMS:
     def holds(self, node: Hashable, environment: Names) -> bool:
         """Tell whether an environment in focus is consistent and derives a node."""
         numbers = self._numbers(environment)
-        is_derived = self._call(self._contains, _hashable(node), numbers)
+        is_derived = self._call(self._contains, check_name(node), numbers)
         return is_derived and not self._call(self._contains, FALSE, numbers)
 
     def why(self, node: Hashable, environment: Names) -> list[tuple[tuple[Any, ...], Any]] | None:
@@ -180,7 +179,7 @@ class ATMS:
         An assumption of the environment needs none. The answer is None if the node does not hold
         there, whatever the focus. With FALSE as the node, it shows why an environment is a nogood.
         """
-        return self._call(self._why, _hashable(node), self._numbers(environment))
+        return self._call(self._why, check_name(node), self._numbers(environment))
 
     def diagnoses(self) -> Label:
         """Give the minimal sets of assumptions to drop, so that the rest are consistent.
@@ -197,9 +196,8 @@ class ATMS:
         """A nogood of plain assumptions is one environment and only removes others. It can wait
         for the next call, and go to the kernel with many more at a fraction of the overhead."""
         is_free = self._time_limit is None and self._unfinished is None
-        is_plain = all(map(self._assumptions.__contains__, nogood)) and self._derived.isdisjoint(
-            nogood
-        )
+        is_assumed = all(map(self._assumptions.__contains__, nogood))
+        is_plain = is_assumed and self._derived.isdisjoint(nogood)
         return is_free and is_plain and len(self._waiting) < MOST_WAITING
 
     def _call(self, action: Callable[..., Value], *arguments: Any) -> Value:
@@ -254,14 +252,14 @@ class ATMS:
         return self._nodes.setdefault(name, len(self._nodes))
 
     def _numbers(self, environment: Names) -> Environment:
-        names = list(map(_hashable, _listed("an environment", environment)))
+        names = list(map(check_name, check_collection("an environment", environment)))
         self._recover()
         try:
             return frozenset(map(self._assumptions.__getitem__, names))
         except KeyError as error:
             name = error.args[0]
-        known = [other for other in self._names[:1000] if isinstance(other, str)]
-        raise unknown("assumption", name, known if len(known) == len(self._names[:1000]) else ())
+        are_texts = all(isinstance(other, str) for other in self._names)
+        raise unknown("assumption", name, map(str, self._names) if are_texts else ())
 
     def _assume(self, names: tuple[Hashable, ...]) -> None:
         new = [name for name in dict.fromkeys(names) if name not in self._assumptions]
@@ -330,24 +328,9 @@ class ATMS:
         return self._named(map(everything.difference, found) if is_complemented else found)
 
 
-def _hashable(value: Value) -> Value:
-    try:
-        hash(value)
-    except TypeError:
-        raise InputError(f"a name must be hashable, not {brief(value)}") from None
-    return value
-
-
-def _listed(what: str, items: Any) -> tuple[Any, ...]:
-    """Refuse text, which would be taken for its letters."""
-    if isinstance(items, str | bytes) or not hasattr(items, "__iter__"):
-        raise InputError(f"{what} must be a list or a set, not {brief(items)}")
-    return tuple(items)
-
-
 def _nodes(what: str, names: Names) -> tuple[Hashable, ...]:
-    nodes = _listed(what, names)
+    nodes = check_collection(what, names)
     for node in nodes:
-        if _hashable(node) is FALSE:
+        if check_name(node) is FALSE:
             raise InputError(f"FALSE cannot be one of the {what}")
     return nodes

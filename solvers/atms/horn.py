@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from nogood.driver import Run
 from nogood.kernels.atms.state import FALSE
 from nogood.problems.horn import HornProblem
-from nogood.problems.variables import offsets_of
+from nogood.ragged import lengths_of, offsets_of
 from nogood.result import Answer
 from nogood.solvers.atms.answers import Listed, answer_from, within_limits
 from nogood.solvers.atms.network import FIRST_NODE, Network
@@ -46,7 +46,7 @@ def _load(problem: HornProblem, network: Network) -> int:
     network.justify_all(
         np.full(len(sets) - 1, FALSE), sets, FIRST_NODE + problem.inconsistent_atoms
     )
-    lengths = np.diff(problem.body_offsets)
+    lengths = lengths_of(problem.body_offsets)
     for rules in (for_sets, for_goals):
         network.check_limits()
         bodies = FIRST_NODE + problem.body_atoms[np.repeat(rules, lengths)]
@@ -61,7 +61,7 @@ def _load(problem: HornProblem, network: Network) -> int:
 def _rules_beneath(problem: HornProblem, atoms: NDArray[np.int32]) -> NDArray[np.bool_]:
     """Mark the rules that could take part in a derivation of one of these atoms."""
     root = len(problem.names)
-    heads = np.repeat(problem.heads, np.diff(problem.body_offsets))
+    heads = np.repeat(problem.heads, lengths_of(problem.body_offsets))
     ends = np.append(heads, np.full(len(atoms), root)), np.append(problem.body_atoms, atoms)
     graph = csr_array((np.ones(len(ends[0])), ends), (root + 1, root + 1))
     is_reached = np.zeros(root + 1, bool)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nogood.driver import Run
+from nogood.errors import LimitError
 from nogood.kernels.arrays import NONE, Floats, Ints
 from nogood.kernels.atms import queries
 from nogood.kernels.atms.propagation import propagate
@@ -24,25 +25,13 @@ from nogood.kernels.atms.state import (
     Word,
 )
 from nogood.kernels.jit import GAVE_UP
-from nogood.problems.variables import offsets_of
+from nogood.ragged import offsets_of, rows_of
 from nogood.solvers.atms import buffers
 
 Environment = frozenset[int]
 
 FIRST_NODE = PARTIAL + 1  # the first that is the caller's own
 ASSUMPTIONS_PER_CALL = 500_000  # to read out between two looks at the clock
-
-
-class LimitError(RuntimeError):
-    """An operation of the ATMS reached its time or memory limit, and was undone.
-
-    Attributes:
-        limit: "time_limit" or "memory_limit".
-    """
-
-    def __init__(self, message: str, limit: str | None = None) -> None:
-        super().__init__(message)
-        self.limit = limit
 
 
 class Checkpoint(NamedTuple):
@@ -197,8 +186,7 @@ class Network:
             offsets = offsets_of(self.state.store.entries["size"][entries[part]])
             members = np.empty(offsets[-1], np.int32)
             queries.spell(self.state.store, entries[part], members)
-            items = members.tolist()
-            yield from (items[a:b] for a, b in itertools.pairwise(offsets.tolist()))
+            yield from rows_of(offsets, members.tolist())
 
     def prices(self, entries: Ints, costs: Floats) -> Floats:
         """Give each entry's sum of the costs of its assumptions."""

@@ -6,8 +6,9 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from nogood.errors import InputError, at, brief, unknown
-from nogood.problems.variables import check_list
+from nogood.parameters import check_list
 from nogood.solvers.atms.engine import ATMS, FALSE
+from nogood.solvers.atms.names import is_hashable
 
 Predicate = Callable[..., object]
 Rule = TypeVar("Rule", bound=Callable[[Mapping[Any, Any]], object])
@@ -69,7 +70,7 @@ class Shell:
         """Declare a variable. Among equal priorities, the order of declaration decides."""
         with at(f"variable {brief(name)}"):
             domain = check_list("its values", values)
-            if not _is_hashable((name, *domain)):
+            if not is_hashable((name, *domain)):
                 raise InputError("its name and values must be hashable")
             if name in self._domains:
                 raise InputError("it is declared already")
@@ -118,7 +119,7 @@ class Shell:
     def set_value_priority(self, variable: Hashable, value: Hashable, priority: float) -> None:
         """A variable's values are tried by falling priority, as it stood when its turn came."""
         domain = self._domains[self._known(variable)]
-        if not _is_hashable(value) or value not in domain:
+        if not is_hashable(value) or value not in domain:
             raise InputError(f"{brief(value)} is not a value of {brief(variable)}")
         self._set(domain, value, priority)
 
@@ -221,7 +222,7 @@ class Shell:
             priorities[key] = priority
 
     def _known(self, variable: Hashable) -> Hashable:
-        if not _is_hashable(variable) or variable not in self._domains:
+        if not is_hashable(variable) or variable not in self._domains:
             raise unknown("variable", variable, [n for n in self._domains if isinstance(n, str)])
         return variable
 
@@ -237,11 +238,3 @@ class Shell:
                 self._tests[name].append(test)
             if not test.scope:
                 self._unscoped.append(test)
-
-
-def _is_hashable(value: object) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return True

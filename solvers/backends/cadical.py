@@ -1,7 +1,6 @@
 """CaDiCaL, through python-sat, on the values of finite domains."""
 
 import contextlib
-import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from nogood.driver import Run
 from nogood.problems.variables import FiniteDomainProblem
+from nogood.ragged import lengths_of, rows_of
 
 CONFLICTS_PER_CALL = 2000  # CaDiCaL cannot be interrupted, but it can be resumed
 CLAUSES_PER_CALL = 50_000
@@ -17,7 +17,7 @@ CLAUSES_PER_CALL = 50_000
 
 def booleans_of(problem: FiniteDomainProblem) -> NDArray[np.int64]:
     """Give the DIMACS literal that stands for each value of each variable."""
-    firsts = problem.domain_offsets[:-1][np.diff(problem.domain_offsets) == 2]
+    firsts = problem.domain_offsets[:-1][lengths_of(problem.domain_offsets) == 2]
     signs = np.ones(len(problem.owner), np.int64)
     signs[firsts] = -1
     is_new = np.ones(len(problem.owner), np.int64)
@@ -45,9 +45,8 @@ def add_clauses(sat: Any, run: Run, offsets: NDArray[Any], literals: NDArray[Any
         if run.expired():
             return
         part = offsets[first : first + CLAUSES_PER_CALL + 1]
-        flat = literals[part[0] : part[-1]].tolist()
-        for start, stop in itertools.pairwise((part - part[0]).tolist()):
-            sat.add_clause(flat[start:stop])
+        for clause in rows_of(part - part[0], literals[part[0] : part[-1]].tolist()):
+            sat.add_clause(clause)
 
 
 def decide(sat: Any, run: Run, assumptions: Sequence[int] = ()) -> bool | None:

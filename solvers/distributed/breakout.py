@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nogood.buffers import record
+from nogood.buffers import capped, record
 from nogood.driver import Run
 from nogood.kernels.distributed.breakout import (
     Agent,
@@ -42,7 +42,7 @@ def breakout(
     key = key_for(run.seed, "ties")
     state = State(
         problem=arrays_of(problem),
-        settings=record(Settings, key=key, max_cycles=min(max_cycles, 2**62), traces=trace),
+        settings=record(Settings, key=key, max_cycles=capped(max_cycles), traces=trace),
         counters=record(Counters),
         now=record(Progress),
         trace=run.zeros(0, np.int32),

@@ -17,17 +17,16 @@ from nogood.kernels.fuzzy.problem import (
     Standing,
 )
 from nogood.problems.fuzzy import FuzzyCSP
-from nogood.problems.variables import offsets_of
+from nogood.ragged import offsets_of, owners_of
 from nogood.result import Answer
 
-UNLIMITED = 2**62
 FIRST_POINTS = 256  # room in a trace before its first enlargement
 
 
 def arrays_of(problem: FuzzyCSP, run: Run) -> Arrays:
-    arities, order = np.diff(problem.scope_offsets), np.argsort(problem.scopes, kind="stable")
+    order = np.argsort(problem.scopes, kind="stable")
     incidences = run.zeros(len(order), Incidence)
-    incidences["constraint"] = np.repeat(np.arange(len(arities)), arities)[order]
+    incidences["constraint"] = owners_of(problem.scope_offsets)[order]
     incidences["stride"] = problem.strides[order]
     return Arrays(
         domain_offsets=problem.domain_offsets,

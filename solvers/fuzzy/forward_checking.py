@@ -9,6 +9,7 @@ from nogood.kernels.arrays import NONE
 from nogood.kernels.fuzzy.forward_checking import Change, Counters, Level, Progress, State, advance
 from nogood.kernels.jit import DONE
 from nogood.problems.fuzzy import FuzzyCSP
+from nogood.ragged import lengths_of
 from nogood.result import Answer
 from nogood.solvers.fuzzy import answer_from, arrays_of, grow_trace, no_best, srs
 
@@ -25,7 +26,7 @@ def forward_checking(
         seeded: Run SRS3 first, and start from its Cmin. Its checks count too.
         trace: Record each rise in the best Cmin against the checks made.
     """
-    arities = np.diff(problem.scope_offsets)
+    arities = lengths_of(problem.scope_offsets)
     if len(wide := np.flatnonzero(arities > 2)):
         raise InputError(
             f"forward-checking takes constraints on one or two variables, but "
@@ -46,7 +47,7 @@ def forward_checking(
         live=run.zeros(problem.n, np.int32),
         bounds=run.full(len(problem.owner), 1, np.float64),
         levels=run.zeros(problem.n + 1, Level),
-        trail=run.zeros(np.diff(problem.domain_offsets)[problem.scopes].sum() + 1, Change),
+        trail=run.zeros(lengths_of(problem.domain_offsets)[problem.scopes].sum() + 1, Change),
     )
     state, signal = run.drive(advance, state, grow_trace)
     return answer_from(problem, state.best, fields_of(state.counters), proved=signal == DONE)

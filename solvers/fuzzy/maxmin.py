@@ -17,6 +17,7 @@ from nogood.kernels.fuzzy.maxmin.state import (
 )
 from nogood.kernels.jit import DONE
 from nogood.problems.fuzzy import MOST_IN_SCOPE, FuzzyCSP
+from nogood.ragged import lengths_of
 from nogood.result import Answer
 from nogood.solvers.fuzzy import answer_from, arrays_of, assignment, grow_trace, no_best
 from nogood.solvers.starts import Start, start_values
@@ -39,9 +40,9 @@ def maxmin(problem: FuzzyCSP, run: Run, *, start: Start = None, trace: bool = Fa
 
 def _allocate(problem: FuzzyCSP, run: Run, values: Ints, trace: bool) -> State:
     """Make room for the worst case, in which no two domains share a word."""
-    sizes = np.diff(problem.domain_offsets).astype(np.int64)
+    sizes = lengths_of(problem.domain_offsets).astype(np.int64)
     words, literals = (sizes + 63) // 64, len(problem.owner)
-    firsts = problem.scope_offsets[:-1][np.diff(problem.scope_offsets) == 2]
+    firsts = problem.scope_offsets[:-1][lengths_of(problem.scope_offsets) == 2]
     xs, ys = problem.scopes[firsts], problem.scopes[firsts + 1]
     arrays = arrays_of(problem, run)
     return State(

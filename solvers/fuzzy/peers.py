@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from nogood.driver import Run
 from nogood.kernels.fuzzy.problem import NO_CMIN
 from nogood.problems.fuzzy import FuzzyCSP
-from nogood.problems.variables import offsets_of
+from nogood.ragged import lengths_of, select
 from nogood.registry import needs
 from nogood.result import Answer
 from nogood.solvers.backends.cadical import (
@@ -60,11 +60,8 @@ def cadical(problem: FuzzyCSP, run: Run, *, trace: bool = False) -> Answer:
 def _literals_of(problem: FuzzyCSP, tuples: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Give the values of some tuples, which are places in `degrees`, as ragged rows."""
     constraints = np.searchsorted(problem.table_offsets, tuples, side="right") - 1
-    firsts = problem.scope_offsets[constraints]
-    arities = problem.scope_offsets[constraints + 1] - firsts
-    offsets = offsets_of(arities)
-    places = np.repeat(firsts - offsets[:-1], arities) + np.arange(offsets[-1])
+    offsets, places = select(problem.scope_offsets, constraints)
     starts = problem.domain_offsets[problem.scopes[places]]
     sizes = problem.domain_offsets[problem.scopes[places] + 1] - starts
-    within = np.repeat(tuples - problem.table_offsets[constraints], arities)
+    within = np.repeat(tuples - problem.table_offsets[constraints], lengths_of(offsets))
     return offsets, starts + within // problem.strides[places] % sizes

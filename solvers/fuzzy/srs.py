@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from nogood.buffers import fields_of, record, stream
+from nogood.buffers import capped, fields_of, record, stream
 from nogood.driver import Run
 from nogood.errors import InputError
 from nogood.kernels.arrays import NONE, Table
@@ -27,7 +27,7 @@ from nogood.kernels.fuzzy.srs.tournament import ABSENT, Match, tree_length
 from nogood.parameters import Count, Range
 from nogood.problems.fuzzy import FuzzyCSP
 from nogood.result import Answer
-from nogood.solvers.fuzzy import UNLIMITED, answer_from, arrays_of, assignment, grow_trace, no_best
+from nogood.solvers.fuzzy import answer_from, arrays_of, assignment, grow_trace, no_best
 from nogood.solvers.starts import Start, start_values
 
 LEAST_PATIENCE = 50
@@ -78,7 +78,7 @@ def srs(
         raise InputError("srs: without max_reopenings it may never stop; give max_repairs")
     settings = settings_for(problem, patience, max_repairs)
     settings.rule, settings.order = repair, _ORDERS[order]
-    settings.max_reopenings = _capped(max_reopenings)
+    settings.max_reopenings = capped(max_reopenings)
     return _answer(problem, search(problem, run, settings, start, trace))
 
 
@@ -118,8 +118,8 @@ def settings_for(
         order=BY_DEPTH,
         shrinks=True,
         max_reopenings=1,
-        patience=_capped(patience or max(LEAST_PATIENCE, len(problem.scope_offsets) - 1)),
-        max_repairs=_capped(max_repairs),
+        patience=capped(patience or max(LEAST_PATIENCE, len(problem.scope_offsets) - 1)),
+        max_repairs=capped(max_repairs),
     )
 
 
@@ -140,10 +140,6 @@ def search(problem: FuzzyCSP, run: Run, settings: Settings, start: Start, trace:
         candidates=run.zeros(len(problem.owner), np.int64),
     )
     return run.drive(advance, state, grow_trace)[0]
-
-
-def _capped(limit: int | None) -> int:
-    return UNLIMITED if limit is None else min(limit, UNLIMITED)
 
 
 def _empty_tree(run: Run, items: int) -> Table[Match]:

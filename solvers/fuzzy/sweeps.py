@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from nogood.buffers import fields_of, record, stream
+from nogood.buffers import capped, fields_of, record, stream
 from nogood.driver import Run
 from nogood.kernels.fuzzy.sweeps import (
     GENET_ALL,
@@ -18,8 +18,9 @@ from nogood.kernels.fuzzy.sweeps import (
 )
 from nogood.parameters import Count, Range
 from nogood.problems.fuzzy import FuzzyCSP
+from nogood.ragged import lengths_of
 from nogood.result import Answer
-from nogood.solvers.fuzzy import UNLIMITED, answer_from, arrays_of, assignment, grow_trace, no_best
+from nogood.solvers.fuzzy import answer_from, arrays_of, assignment, grow_trace, no_best
 from nogood.solvers.starts import Start, start_values
 
 
@@ -88,9 +89,7 @@ def _sweep(
     weighed = at.tuples if method == THRESHOLD_BREAKOUT else problem.degrees
     state = State(
         problem=arrays,
-        settings=record(
-            Settings, method=method, target=target, max_checks=min(max_checks, UNLIMITED)
-        ),
+        settings=record(Settings, method=method, target=target, max_checks=capped(max_checks)),
         counters=record(Counters),
         now=record(Progress),
         stream=stream(run.seed, "ties"),
@@ -98,7 +97,7 @@ def _sweep(
         best=no_best(run, run.zeros(problem.n, np.int32), trace),
         order=np.arange(problem.n, dtype=np.int32),
         weights=run.zeros(len(weighed), np.int64),
-        costs=run.zeros(np.diff(problem.domain_offsets).max(initial=0), np.int64),
+        costs=run.zeros(lengths_of(problem.domain_offsets).max(initial=0), np.int64),
     )
     state, _ = run.drive(advance, state, grow_trace)
     cmin = state.best.now.cmin

@@ -13,8 +13,9 @@ from nogood.kernels.arrays import NONE
 from nogood.kernels.jit import DONE
 from nogood.kernels.justifications.search import advance
 from nogood.kernels.justifications.state import ASKED, TRY, Settings, State
+from nogood.parameters import check_list
 from nogood.problems.separable import LARGEST_SUM, SIGNS, SeparableProblem, check_row, tabulate
-from nogood.problems.variables import check_list, plain_value
+from nogood.problems.variables import plain_value
 from nogood.registry import Entry
 from nogood.result import Answer, Result
 from nogood.solvers import checked_run, run_solver
@@ -75,7 +76,7 @@ class _Supply:
             raise InputError(f"terms must map variables to their terms, not {brief(terms)}")
         for name, term in terms.items():
             if name not in self.terms:
-                raise unknown("variable", name, map(str, self.names[:1000]))
+                raise unknown("variable", name, map(str, self.names))
             if isinstance(term, Iterable) and not isinstance(term, Mapping | str):
                 raise InputError(f"variable {brief(name)}: give a function in place of a table")
             for side, sign in enumerate(SIGNS[op], len(self.bounds)):

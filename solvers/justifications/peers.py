@@ -9,7 +9,9 @@ from scipy.sparse import csc_array, csr_array
 
 from nogood.driver import Run
 from nogood.errors import InputError, brief
+from nogood.problems.exact import EXACT_FLOATS
 from nogood.problems.separable import SIGNS, SeparableProblem
+from nogood.ragged import lengths_of, owners_of
 from nogood.registry import needs
 from nogood.result import Answer
 from nogood.solvers.backends.cpsat import solve_with_cpsat
@@ -18,7 +20,6 @@ from nogood.solvers.backends.linear import Model, Outcome
 
 # The largest coefficient with which each still tells sums that differ by 1 apart.
 HIGHS_LARGEST, CPSAT_LARGEST = 10**9, 2**40
-EXACT_FLOATS = 2**53
 
 
 def highs(problem: SeparableProblem, run: Run) -> Answer:
@@ -63,7 +64,7 @@ class _Columns:
     """
 
     def __init__(self, problem: SeparableProblem) -> None:
-        self.problem, self.sizes = problem, np.diff(problem.domain_offsets)
+        self.problem, self.sizes = problem, lengths_of(problem.domain_offsets)
         shape = len(problem._rows), len(problem.owner)
         entries = problem.row_weights, problem.row_literals, problem.row_offsets
         self.weights = csr_array(entries, shape).tocsc()
@@ -83,7 +84,7 @@ class _Columns:
         part = slice(ends[0], ends[-1])
         rows, places = np.unique(self.weights.indices[part], return_inverse=True)
         block = np.zeros((end - first, len(rows)), np.int64)
-        block[np.repeat(np.arange(end - first), np.diff(ends)), places] = self.weights.data[part]
+        block[owners_of(ends), places] = self.weights.data[part]
         return rows, block
 
     def model(self, largest: int) -> Model:

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from nogood.driver import Run
 from nogood.kernels.arrays import Floats, Longs
 from nogood.problems.separable import LARGEST_SUM
-from nogood.problems.variables import offsets_of
+from nogood.ragged import lengths_of, offsets_of
 from nogood.solvers.backends.highs import Relaxation
 from nogood.solvers.backends.linear import Model
 from nogood.solvers.justifications.rows import Rows
@@ -81,7 +81,7 @@ def _elastic_model(rows: Rows, weights: Floats) -> Model:
     offsets, copies = problem.domain_offsets, 1
     if rows.are_variables_alike:
         offsets, copies = offsets[:2], problem.n
-    others = np.diff(offsets) - 1
+    others = lengths_of(offsets) - 1
     moves = np.delete(weights[: offsets[-1]], offsets[:-1], 0)
     moves -= np.repeat(weights[offsets[:-1]], others, 0)
     width, shared = len(moves), np.flatnonzero(np.repeat(others > 1, others))

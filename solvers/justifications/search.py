@@ -25,7 +25,7 @@ from nogood.kernels.justifications.state import (
     Variable,
 )
 from nogood.kernels.justifications.store import CHUNK
-from nogood.problems.variables import offsets_of
+from nogood.ragged import lengths_of, offsets_of
 from nogood.result import Answer, Status
 from nogood.solvers.justifications.plan import quick_order
 from nogood.solvers.justifications.rows import Rows
@@ -115,7 +115,7 @@ class Search:
             multiplier=factors[0] if factors else 0,
         )
         weights = weights.take(literals, 0, account.zeros(weights.shape, np.int64))
-        sizes = np.diff(problem.domain_offsets)[variables]
+        sizes = lengths_of(problem.domain_offsets)[variables]
         self.state = allocate(account, settings, weights, sizes, memory)
         self._floor = int(self.state.least[:, -1].sum())
         self.bounds: Sequence[int] = ()

@@ -42,3 +42,11 @@ def test_bad_flags(sweep, flags, cause):
     code, _, message = sweep(flags)
     assert code == 2
     assert cause in message
+
+
+def test_only_an_earlier_sweep_is_replaced(sweep):
+    assert sweep("--from 1 --to 2")[0] == sweep("--from 1 --to 3")[0] == 0
+    Path("out/sweep.csv").write_text("my,notes")
+    code, _, message = sweep("--from 1 --to 2")
+    assert (code, Path("out/sweep.csv").read_text()) == (2, "my,notes")
+    assert "sweep.csv: a sweep would replace it" in message

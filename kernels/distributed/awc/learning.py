@@ -1,6 +1,6 @@
 """Deriving a nogood at a dead end. The result stands in `resolvent`, in rising order."""
 
-from nogood.kernels.arrays import NONE, Ints, Table, row, span
+from nogood.kernels.arrays import NONE, Ints, Table, copy, row, span
 from nogood.kernels.bits import lowest_bit
 from nogood.kernels.distributed.awc.state import UNFILED, Hit, Option, State
 from nogood.kernels.jit import helper
@@ -16,14 +16,13 @@ def resolve(s: State, me: int) -> int:
     first, size = s.problem.domain_offsets[me], 0
     for value in range(s.problem.domain_offsets[me + 1] - first):
         reason = row(s.store.offsets, s.store.values, s.options[value].reason)
-        size = _merge(span(s.resolvent, 0, size), reason, first + value, s.spare)
-        for position in range(size):
-            s.resolvent[position] = s.spare[position]
+        size = merge(span(s.resolvent, 0, size), reason, first + value, s.spare)
+        copy(span(s.spare, 0, size), s.resolvent)
     return size
 
 
 @helper
-def _merge(left: Ints, right: Ints, omitted: int, merged: Ints) -> int:
+def merge(left: Ints, right: Ints, omitted: int, merged: Ints) -> int:
     """Unite two rising rows, leaving out one member of the right one. Return the size."""
     size = taken = 0
     for literal in right:
@@ -47,12 +46,12 @@ def minimize(s: State, me: int, size: int) -> tuple[int, int]:
     own[:] = 0
     tests = 0
     if size > EXACT_SIZE:
-        size, tests = _drop_singly(s, options, hits, size)
+        size, tests = drop_singly(s, options, hits, size)
     if size <= EXACT_SIZE:
         for position in range(size):
             s.bit[s.resolvent[position]] = 1 << position
-        _mask_hits(s, hits)
-        subset, more_tests = _smallest_conflict(options, hits, size)
+        mask_hits(s, hits)
+        subset, more_tests = smallest_conflict(options, hits, size)
         tests += more_tests
         for literal in span(s.resolvent, 0, size):
             s.bit[literal] = OUTSIDE
@@ -67,7 +66,7 @@ def minimize(s: State, me: int, size: int) -> tuple[int, int]:
 
 
 @helper
-def _drop_singly(s: State, options: Table[Option], hits: Table[Hit], size: int) -> tuple[int, int]:
+def drop_singly(s: State, options: Table[Option], hits: Table[Hit], size: int) -> tuple[int, int]:
     """Drop literals, first to last, for as long as more than EXACT_SIZE remain."""
     for literal in span(s.resolvent, 0, size):
         s.bit[literal] = 0
@@ -76,9 +75,9 @@ def _drop_singly(s: State, options: Table[Option], hits: Table[Hit], size: int) 
         literal = s.resolvent[position]
         if kept + size - position > EXACT_SIZE:
             s.bit[literal] = OUTSIDE
-            _mask_hits(s, hits)
+            mask_hits(s, hits)
             tests += 1
-            if _is_conflict(options, hits, 0):
+            if is_conflict(options, hits, 0):
                 continue
             s.bit[literal] = 0
         s.resolvent[kept] = literal
@@ -89,7 +88,7 @@ def _drop_singly(s: State, options: Table[Option], hits: Table[Hit], size: int) 
 
 
 @helper
-def _mask_hits(s: State, hits: Table[Hit]) -> None:
+def mask_hits(s: State, hits: Table[Hit]) -> None:
     for index in range(len(hits)):
         mask, literals = 0, row(s.store.offsets, s.store.values, hits[index].nogood)
         for literal in literals:
@@ -99,15 +98,15 @@ def _mask_hits(s: State, hits: Table[Hit]) -> None:
 
 
 @helper
-def _smallest_conflict(options: Table[Option], hits: Table[Hit], size: int) -> tuple[int, int]:
+def smallest_conflict(options: Table[Option], hits: Table[Hit], size: int) -> tuple[int, int]:
     """Try sizes downward, each by rising bitmask, and stop at the first size without a hit."""
     whole = best = (1 << size) - 1
     tests = 0
     for smaller in range(size - 1, -1, -1):
         subset = (1 << smaller) - 1
         tests += 1
-        while not _is_conflict(options, hits, subset):
-            subset = _next_of_same_size(subset)
+        while not is_conflict(options, hits, subset):
+            subset = next_of_same_size(subset)
             if not 0 < subset <= whole:
                 return best, tests
             tests += 1
@@ -116,14 +115,14 @@ def _smallest_conflict(options: Table[Option], hits: Table[Hit], size: int) -> t
 
 
 @helper
-def _next_of_same_size(subset: int) -> int:
+def next_of_same_size(subset: int) -> int:
     """Gosper's trick. The empty set has no successor, and gives 0."""
     carried = subset + (subset & -subset)
     return carried | (subset ^ carried) >> (lowest_bit(subset) & 63) >> 2
 
 
 @helper
-def _is_conflict(options: Table[Option], hits: Table[Hit], subset: int) -> bool:
+def is_conflict(options: Table[Option], hits: Table[Hit], subset: int) -> bool:
     """Tell whether every value violates a higher nogood under this part of the resolvent."""
     for value in range(len(options)):
         options[value].covered = 0

@@ -29,7 +29,7 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
         agent = s.agents[me]
         if not (
             has_room_for_blocks(s.linked, groups)
-            and _reserve(s.now, s.links, agent, min(len(literals), len(s.agents) - agent.degree))
+            and reserve(s.now, s.links, agent, min(len(literals), len(s.agents) - agent.degree))
         ):
             return False
         for group in range(0, groups, 2):
@@ -39,7 +39,7 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
                 peer = word << 6 | lowest_bit(strangers)
                 strangers &= strangers - 1
                 if peer != me:
-                    link = _append(s.now, s.links, agent, born)
+                    link = append(s.now, s.links, agent, born)
                     link.peer = peer
                     link.literal, link.priority = literals[s.spare[peer]], told[s.spare[peer]]
     s.now.work += len(literals) * groups
@@ -47,7 +47,7 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
 
 
 @helper
-def _reserve(now: Progress, links: Table[Link], agent: Agent, extra: int) -> bool:
+def reserve(now: Progress, links: Table[Link], agent: Agent, extra: int) -> bool:
     """Make room for more of an agent's links, moving them to the end of the pool if need be."""
     if agent.degree + extra <= agent.capacity:
         return True
@@ -65,7 +65,7 @@ def _reserve(now: Progress, links: Table[Link], agent: Agent, extra: int) -> boo
 
 
 @helper
-def _append(now: Progress, links: Table[Link], agent: Agent, born: int) -> Link:
+def append(now: Progress, links: Table[Link], agent: Agent, born: int) -> Link:
     if agent.linked != born:
         agent.linked, agent.old_degree = born, agent.degree
     link = links[agent.first_link + agent.degree]

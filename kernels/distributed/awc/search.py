@@ -51,7 +51,7 @@ def advance(s: State, budget: int) -> int:
             if s.settings.traces and now.cycle > len(s.trace):
                 return FULL
             violations = close_cycle(s)
-            if now.refuted:
+            if now.is_refuted:
                 return REFUTED
             if violations == 0:
                 return DONE
@@ -169,7 +169,7 @@ def learn(s: State, me: int) -> tuple[bool, int]:
         size, tests = minimize(s, me, size)
     s.counters.dead_ends += 1
     if size == 0:
-        s.now.refuted = True
+        s.now.is_refuted = True
         return True, tests
     nogood, repeated = remember(s, me, size)
     s.counters.repeats += repeated

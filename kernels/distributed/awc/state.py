@@ -39,7 +39,7 @@ class Progress(Record):
     phase: Long
     cursor: Long  # the next nogood to load or deliver, or the next word of `woken`
     work: Long  # spent in this call
-    refuted: Long
+    is_refuted: Long
     busiest: Long  # the most checks that an agent has made in this cycle
     most_held: Long
     requests: Long  # link requests sent in this cycle

@@ -74,14 +74,14 @@ def deal(s: State) -> bool:
             set_bit(s.woken, agent_of(found))
         else:
             dissenter = s.agents[s.problem.owner[~found]]
-            _note(now, s.notes, dissenter, nogood, ~found)
+            add_note(now, s.notes, dissenter, nogood, ~found)
             if not is_guessing(dissenter, now.cycle):
                 continue  # so all the others know that its literal is false
         for literal in row(s.store.offsets, s.store.values, nogood):
             holder = s.problem.owner[literal]
             guesses = young and is_guessing(s.agents[holder], now.cycle)
             if found >= 0 or (guesses and literal != ~found):
-                _note(now, s.notes, s.agents[holder], nogood, literal)
+                add_note(now, s.notes, s.agents[holder], nogood, literal)
             if guesses and s.seen[literal] >= 0:
                 set_bit(s.woken, holder)
     now.work += now.notes_wanted
@@ -89,7 +89,7 @@ def deal(s: State) -> bool:
 
 
 @helper
-def _note(now: Progress, notes: Table[Note], agent: Agent, nogood: int, literal: int) -> None:
+def add_note(now: Progress, notes: Table[Note], agent: Agent, nogood: int, literal: int) -> None:
     note = notes[now.notes]
     note.nogood, note.literal = nogood, literal
     note.next = agent.inbox if agent.dealt == now.cycle else NONE
@@ -106,7 +106,7 @@ def read_notes(s: State, me: int) -> None:
     index = s.agents[me].inbox
     while index != NONE:
         note = s.notes[index]
-        _weigh(s, s.agents[me], note.nogood, note.literal - first)
+        weigh(s, s.agents[me], note.nogood, note.literal - first)
         index = note.next
 
 
@@ -119,13 +119,13 @@ def read_watches(s: State, me: int) -> None:
         s.watchers[literal] = NONE
         while nogood != NONE:
             following = s.nogoods[nogood].next
-            found = _weigh(s, s.agents[me], nogood, literal - first)
+            found = weigh(s, s.agents[me], nogood, literal - first)
             watch(s.watchers, s.nogoods, nogood, ~found if found < 0 else literal)
             nogood = following
 
 
 @helper
-def _weigh(s: State, agent: Agent, nogood: int, value: int) -> int:
+def weigh(s: State, agent: Agent, nogood: int, value: int) -> int:
     """Count a nogood against a value if its other literals are true. Return its `weakest`."""
     found, size, option = weakest(s, nogood), s.nogoods[nogood].length, s.options[value]
     s.now.work += size

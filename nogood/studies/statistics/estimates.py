@@ -10,15 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from nogood.studies.statistics import CONFIDENCE
+from nogood.studies.statistics import CONFIDENCE, Floats
 
 QUANTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
 PENALTY = 10
 
 _UNBOUNDED = 1e300  # stands in for infinity, which cannot be interpolated
 _RESAMPLING_WORK = 2_000_000  # runs times resamples
-
-Floats = NDArray[np.float64]
 
 
 class Estimate(NamedTuple):

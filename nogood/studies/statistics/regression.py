@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
+from nogood.studies.statistics import Floats
+
 EXACT, AT_LEAST, AT_MOST = 0, 1, -1
 _LEAST_SPREAD = 1e-4  # keeps the likelihood bounded on data without noise
-
-Floats = NDArray[np.float64]
 
 
 class Regression(NamedTuple):
