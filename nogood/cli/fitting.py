@@ -19,7 +19,7 @@ VERSION = 1
 def fit(arguments: argparse.Namespace) -> int:
     source = Source.open(arguments.table)
     with at(source.name):
-        fits = _fit_groups(Sheet.parse(source, arguments.x), arguments)
+        fits = _fit_groups(Sheet.parse(source, arguments.x, arguments.y), arguments)
     by = arguments.by or []
     if arguments.json:
         groups = [

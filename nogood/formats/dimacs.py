@@ -14,6 +14,7 @@ from nogood.problems.csp import CSP, numbered_names
 KEYWORDS = {"cnf": ("cnf",), "col": ("edge", "edges", "col")}
 
 _COMMENT = re.compile(r"\n[ \t]*[cC].*")
+_LATE_COMMENT = re.compile(r"[ \t][cC][ \t].*")
 _FIRST_LINE = re.compile(r"\S.*")
 _NOT_AN_INTEGER = re.compile(r"(?<!\S)(?![-+]?[0-9]{1,18}(?!\S))\S+")
 
@@ -58,6 +59,8 @@ def _looks_like_integers(text: str) -> bool:
 def split(text: str, format: str) -> Body:
     """Find and check the problem line."""
     text = _COMMENT.sub("\n", "\n" + text)
+    if any(f"{c}{gap}" in text for c in "cC" for gap in " \t"):  # far quicker than the pattern
+        text = _LATE_COMMENT.sub("", text)
     expected = f"'p {KEYWORDS[format][0]} N M'"
     if not (first := _FIRST_LINE.search(text)):
         raise InputError(f"only comments, and no line {expected}; the file may be cut off")

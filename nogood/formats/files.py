@@ -8,6 +8,7 @@ import io
 import lzma
 import os
 import re
+import shutil
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -37,6 +38,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 
 def not_unicode(line: int) -> InputError:
@@ -115,9 +117,12 @@ def _encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    # Every format starts in ASCII, so UTF-16 without a mark shows in its zero bytes.
-    if len(data) >= 2 and data[:2].count(0) == 1:
-        return "utf-16-le" if data[0] else "utf-16-be"
+    head = data[:4096]
+    # Every format has much ASCII, which in a wide encoding without a mark brings zero bytes.
+    for encoding in _WIDE if 0 in head else ():
+        text = head.decode(encoding, "replace")
+        if "\0" not in text and 10 * sum(map(str.isascii, text)) > len(text):
+            return encoding
     return "utf-8-sig"
 
 
@@ -143,12 +148,14 @@ def make_folder(path: PathLike) -> Path:
 
 
 def save(path: PathLike, content: str | bytes) -> None:
-    """Write a file whole or not at all."""
+    """Write a file whole or not at all. One that it replaces keeps its permissions."""
     target = as_path(path).resolve()
     draft = target.parent / f".{target.name}.{os.getpid()}.tmp"
     with writing(path):
         try:
             draft.write_bytes(encode(content, target.name) if isinstance(content, str) else content)
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -2,9 +2,11 @@
 
 import itertools
 import re
+import unicodedata
 
-from nogood.errors import InputError, brief
+from nogood.errors import InputError, brief, warn
 from nogood.formats.files import Source
+from nogood.formats.letters import LETTERS
 from nogood.problems import Problem
 from nogood.problems.horn import HornProblem, Rule, check_cost
 
@@ -12,8 +14,7 @@ FALSE = "false"
 USUAL_COST = 1.0
 
 _COMMENT = "%.*"
-_LETTER = r"[\w\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0eff\u3099\u309a]"  # with marks
-_NAME = re.compile(rf"{_LETTER}+(?:-{_LETTER}+)*")
+_NAME = re.compile(rf"[{LETTERS}]+(?:-[{LETTERS}]+)*")
 # A cost is one token with its sign "=", so that a full stop between digits is read by its place.
 _COST = r"=\s*[-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\w|\.[0-9])"
 _TOKEN = re.compile(rf"{_NAME.pattern}|->|{_COST}|\S")
@@ -31,11 +32,18 @@ def read_horn(source: Source) -> HornProblem:
         parser.statement()
     if not parser.goals and not parser.rules:
         raise InputError("there is no goal, and no rule whose head could be one")
+    _check_spellings(parser.names, source.name)
     goals = parser.goals or [parser.rules[-1][0]]
     hypotheses = parser.hypotheses or {
         token: USUAL_COST for token in parser.tokens if token[:1].isupper()
     }
     return HornProblem._from_names(parser.rules, hypotheses, goals, parser.inconsistent)
+
+
+def _check_spellings(names: set[str], file: str) -> None:
+    for name in sorted(name for name in names if not unicodedata.is_normalized("NFC", name)):
+        if unicodedata.normalize("NFC", name) in names:
+            warn(f"{file}: {brief(name)} is spelled in two ways in Unicode, which are two atoms")
 
 
 class _Parser:
@@ -90,6 +98,15 @@ class _Parser:
             except InputError as error:
                 raise self.error(self.place, str(error)) from None
             self.place += 1
+            self.check_for_decimal_comma()
+
+    def check_for_decimal_comma(self) -> None:
+        """`a = 2,5.` could also assume an atom named 5, if anything else spoke of one."""
+        cost, comma, digits, after = (self.tokens[self.place - 1 : self.place + 3] + [_END] * 2)[:4]
+        is_split = comma == "," and digits.isdecimal() and not after.startswith("=")
+        if is_split and self.tokens.count(digits) == 1:
+            number = brief(f"{cost[1:].strip()},{digits}")
+            raise self.error(self.place, f"write the cost {number} with a point")
 
     def atoms(self) -> list[str]:
         atoms = [self.atom()]

@@ -61,5 +61,8 @@ def read_json(source: Source) -> Problem:
 
 def write_json(problem: Problem) -> str:
     data = {"kind": problem.kind, "version": VERSION} | problem.to_json()
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in data.items())
+    try:
+        lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in data.items()]
+    except ValueError:
+        raise InputError("a value has more digits than JSON can be read with") from None
     return "{" + ",\n ".join(lines) + "}\n"

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from nogood.errors import InputError, at, brief
+from nogood.errors import InputError, at, brief, warn
 from nogood.formats.domains import infer_domains
 from nogood.formats.files import Source
 from nogood.problems.exact import DECIMAL, EXACT_FLOATS, Exact, computed, exact
@@ -18,6 +18,9 @@ _COMPLAINT = re.compile(r"^(?:ERROR|WARNING): +(.*)", re.MULTILINE)
 _HARMLESS = re.compile(r"fixed format|with spaces|inconsistent bounds|[Ss]ummed|occurs \d+ times")
 _MPS_COMMENT, _LP_COMMENT = r"^\*.*", r"\\.*"
 _MPS_PRODUCT = re.compile(r"^QCMATRIX[ \t]+(\S+)", re.MULTILINE)
+_MPS_SENSE = re.compile(r"(?mi)^OBJSENSE?(?:\s*\n\*.*)*\s+(?!ROWS)(\S+)(?=[ \t]*$)")
+_MARKER = re.compile("'(?:marker|intorg|intend)'", re.IGNORECASE)
+_LP_DECIMAL_COMMA = re.compile(r"(?<![^\s=<>:+-])[0-9]+,[0-9]+")
 _LP_ROWS = re.compile(r"^[ \t]*(?:subject to|such that|st|s\.t\.)\s", re.MULTILINE | re.IGNORECASE)
 _LP_PRODUCT = re.compile(r"[\s:+-]\[|\b[A-Za-z]\w*[ \t]*\*[ \t]*[A-Za-z]")
 _MPS_NUMBER = re.compile(rf"[-+]?(?:{DECIMAL}|inf|infinity)", re.IGNORECASE)
@@ -29,12 +32,12 @@ def read_mps(source: Source) -> SeparableProblem:
 
     A bound that is not given is inferred from the rows.
     """
-    text = source.text(comment=_MPS_COMMENT)
+    text = _MARKER.sub(lambda word: word[0].upper(), _text(source, _MPS_COMMENT))
     _check_end(text, "ENDATA")
     _check_numbers(text)
     if product := _MPS_PRODUCT.search(text):
         raise _not_linear(text, product.start(), product[1])
-    return _problem(_load(text, "mps"))
+    return _problem(_load(_with_plain_sense(text, source.name), "mps"))
 
 
 @needs("highspy", "mip")
@@ -43,18 +46,41 @@ def read_lp(source: Source) -> SeparableProblem:
 
     A bound that is not given is inferred from the rows.
     """
-    text = source.text(comment=_LP_COMMENT)
+    text = _text(source, _LP_COMMENT)
     bare = re.sub(_LP_COMMENT, "", text)
     _check_end(bare, "End")
+    if comma := _LP_DECIMAL_COMMA.search(bare):
+        line = _line_at(bare, comma.start())
+        raise InputError(f"line {line}: write {brief(comma[0])} with a point")
     if (rows := _LP_ROWS.search(bare)) and (product := _LP_PRODUCT.search(bare, rows.end())):
         label = re.search(r"([^\s:]+)\s*:[^:<>=]*$", bare[rows.end() : product.end()][-100_000:])
         raise _not_linear(bare, product.end(), label[1] if label else None)
     return _problem(_load(text, "lp"))
 
 
+def _text(source: Source, comment: str) -> str:
+    return source.text(comment=comment).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _line_at(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + 1
+
+
+def _with_plain_sense(text: str, name: str) -> str:
+    """HiGHS knows only some ways to ask for a maximum, and takes the others for a minimum."""
+    if not (given := _MPS_SENSE.search(text)):
+        if re.search(r"^\*SENSE:\s*max", text, re.MULTILINE | re.IGNORECASE):
+            warn(f"{name}: only a comment says to maximize; add the line 'OBJSENSE MAX' to do so")
+        return text
+    if (sense := given[1][:3].upper()) not in ("MIN", "MAX"):
+        line = _line_at(text, given.start(1))
+        raise InputError(f"line {line}: expected MIN or MAX, found {brief(given[1])}")
+    return f"{text[: given.start()]}OBJSENSE\n    {sense}{text[given.end() :]}"
+
+
 def _not_linear(text: str, place: int, row: str | None) -> InputError:
     """HiGHS refuses a quadratic row without naming it."""
-    line, what = text.count("\n", 0, place) + 1, f"row {brief(row)}" if row else "a row"
+    line, what = _line_at(text, place), f"row {brief(row)}" if row else "a row"
     return InputError(f"line {line}: {what} has a product of variables; only linear rows are read")
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 from nogood.errors import InputError, at, brief, warn
 from nogood.formats.files import Source
+from nogood.formats.letters import LETTERS
 from nogood.problems.exact import Exact, parse_decimal
 from nogood.problems.separable import SeparableProblem
 
-_NAME = r"[^\W\d][\w\[\]{}^.]*"
+_NAME = rf"[^\W\d][{LETTERS}\[\]{{}}^.]*"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?![0-9.]|[eE][-+]?[0-9])"  # 1e3 is not 1 times a variable e3
 _COMMENT = re.compile(r"^[^\S\n]*\*.*", re.MULTILINE)
 _DECLARED = re.compile(r"#variable=\s*[0-9]+\s+#constraint=\s*([0-9]{1,18})")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 from collections.abc import Iterable
@@ -12,6 +13,10 @@ from nogood.errors import InputError, brief, unknown
 from nogood.formats.files import UNREADABLE, Source, not_unicode
 from nogood.result import is_limit
 
+MOST_TITLE_LINES = 50
+
+_DELIMITERS = ",;\t|"
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _MISSING = ("", "na", "n/a", "nan", "null", "none")
@@ -41,17 +46,22 @@ class Sheet:
     rows: dict[int, list[str]]  # by line number
 
     @classmethod
-    def parse(cls, source: Source, column: str) -> Self:
-        """The header is the first line that names `column`, so a title may stand above it."""
-        lines = source.text(names_matter=False).split("\n")
-        first = next((line for line in lines if line.strip()), "")
-        for start, line in enumerate(lines[:50]):
-            for delimiter in sorted(",;\t|", key=line.count, reverse=True):
-                if column.casefold() in map(str.casefold, _cells(line, delimiter)):
-                    return cls._from_lines(lines, start, delimiter)
-        if UNREADABLE in first:
-            raise not_unicode(lines.index(first) + 1)
-        raise unknown("column", column, _cells(first, max(",;\t|", key=first.count)))
+    def parse(cls, source: Source, *columns: str) -> Self:
+        """The header is the line that names these columns, so a title may stand above it."""
+        lines, wanted = source.text(names_matter=False).split("\n"), set(map(str.casefold, columns))
+
+        def likeness(place: tuple[int, str]) -> tuple[int, int]:
+            cells = _cells(lines[place[0]], place[1])
+            return len(wanted.intersection(map(str.casefold, cells))), len(cells)
+
+        places = list(itertools.product(range(min(len(lines), MOST_TITLE_LINES)), _DELIMITERS))
+        start, delimiter = max(places, key=likeness)
+        header = _cells(lines[start], delimiter)
+        for column in columns:
+            if column.casefold() not in map(str.casefold, header):
+                is_garbled = UNREADABLE in lines[start] and not column.isascii()
+                raise not_unicode(start + 1) if is_garbled else unknown("column", column, header)
+        return cls._from_lines(lines, start, delimiter)
 
     @classmethod
     def _from_lines(cls, lines: list[str], start: int, delimiter: str) -> Self:
@@ -87,11 +97,12 @@ class Sheet:
         """Read numbers of at least 0, with NaN for an empty cell.
 
         A comma in a number is its decimal mark, unless all such numbers could as well be
-        thousands. Beside decimal commas, a point is refused for the same reason.
+        thousands. Beside decimal commas, here or in another column, a point is refused likewise.
         """
         texts = self.texts(column)
-        thousands = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-        is_decimal = not all(thousands.fullmatch(text) for text in texts if "," in text)
+        is_decimal = not all(_THOUSANDS.fullmatch(text) for text in texts if "," in text)
+        if all(_THOUSANDS.fullmatch(text.translate(_SWAP_MARKS)) for text in texts if "." in text):
+            is_decimal |= "," not in "".join(texts) and self._has_decimal_commas()
         numbers = []
         for line, text in zip(self.rows, texts, strict=True):
             try:
@@ -107,6 +118,10 @@ class Sheet:
                     f"line {line}: {column} is {text}; it must be finite and at least 0"
                 )
         return numbers
+
+    def _has_decimal_commas(self) -> bool:
+        cells = (cell for row in self.rows.values() for cell in row if "," in cell)
+        return any(re.fullmatch(r"-?\d+,\d+", c) and not _THOUSANDS.fullmatch(c) for c in cells)
 
     def flags(self, column: str) -> list[bool]:
         """Read true or false. The name of a limit, as in a study's `stop` column, is true."""

@@ -6,6 +6,7 @@ import math
 import numbers
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any, Self
 
 import numpy as np
@@ -272,8 +273,8 @@ class HornProblem(Problem):
 
 
 def check_cost(name: str, cost: Any) -> float:
-    if isinstance(cost, numbers.Real) and not isinstance(cost, bool):
-        value: Any = cost.item() if isinstance(cost, np.generic) else cost
+    if isinstance(cost, numbers.Real | Decimal) and not isinstance(cost, bool):
+        value: Any = float(cost) if isinstance(cost, np.generic | Decimal) else cost
         if 0 <= value <= sys.float_info.max:
             return abs(float(value))  # -0.0 would be written with its sign
     raise InputError(

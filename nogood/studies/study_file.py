@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from nogood import formats, generators, limits, solvers
-from nogood.errors import InputError, at, brief, unknown
+from nogood.errors import InputError, at, brief, unknown, warn
 from nogood.formats.files import PathLike, Source
 from nogood.parameters import Amount, Count, Parameter, Seed, check, check_keys
 from nogood.registry import Entry
@@ -137,12 +137,18 @@ class _Planner:
     def _files_matching(self, pattern: str) -> list[str]:
         """Leave out the manifest that `nogood generate` puts beside its files."""
         pattern = os.path.expanduser(pattern)  # noqa: PTH111
-        found = glob.glob(pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
+        found = self._glob(pattern)
         paths = [Path(name) for name in found or [pattern] if _is_file(self.folder / name)]
         names = sorted(path.as_posix() for path in paths if path.name != MANIFEST)
         if not names:
             raise InputError(f"files: nothing in {self.folder} matches {brief(pattern)}")
+        stem, extension = os.path.splitext(pattern)  # noqa: PTH122
+        if left_out := sorted({*self._glob(stem + extension.swapcase())} - {*found}):
+            warn(f"files: {brief(pattern)} leaves out {brief(left_out)}; a pattern heeds case")
         return names
+
+    def _glob(self, pattern: str) -> list[str]:
+        return glob.glob(pattern, root_dir=self.folder, recursive=True)  # noqa: PTH207
 
     def add_solvers(self, block: Block) -> None:
         families = list(dict.fromkeys(p.instance.family for p in self.pairings.values()))

@@ -121,8 +121,8 @@ def _run_highs(
     highs = binding._Highs()
     if run.expired():
         return highs, "unknown"
-    if is_integer and run.time_limit is not None:
-        # Within the LP at a node HiGHS asks no callback, and heeds only its own wall clock.
+    if run.time_limit is not None:
+        # In presolve, and in the LP at a node, HiGHS asks no callback and heeds only its own clock.
         options = options | {"time_limit": max(run.time_limit - run.seconds, 0.0)}
     stopping = _load(highs, model, scale, options, is_integer=is_integer)
     supervise(run, highs.run, stopping.set)

@@ -130,3 +130,14 @@ def test_python_sat_reads_our_formulas(tmp_path):
     nogood.write(problem := nogood.generate("3sat", n=20), tmp_path / "f.cnf")
     clauses = pytest.importorskip("pysat.formula").CNF(from_file=tmp_path / "f.cnf").clauses
     assert [{str(abs(x)): x < 0 for x in clause} for clause in clauses] == problem.nogoods
+
+
+def test_a_comment_may_end_a_line(read):
+    assert read("a.cnf", "p cnf 3 2 c sizes\n1 -2 0 c one\n2 0\tC\ttwo 3").nogoods == NOGOODS
+
+
+def test_a_replaced_file_keeps_its_permissions(tmp_path):
+    (path := tmp_path / "a.json").touch(0o600)
+    mode = path.stat().st_mode
+    nogood.write(CSP({"x": [1]}), path)
+    assert path.stat().st_mode == mode

@@ -89,3 +89,23 @@ def test_horn_text_as_people_save_it(tmp_path):
         read("% Müller\nA -> grün.", "cp1252")
     with pytest.raises(nogood.InputError, match="write 'FALSE' as 'false'"):
         read("A -> g. A -> FALSE.")
+
+
+@pytest.mark.parametrize("name", ["дождь", "किताब", "မိုး", "ភ្លៀង", "می\u200cبارد", "cafe\u0301"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_names_in_other_scripts(tmp_path, name, encoding):
+    (tmp_path / "a.horn").write_text(f"{name} -> g.\nassume {name}.\n", encoding)
+    (tmp_path / "a.opb").write_text(f"min: +1 {name};\n", encoding)
+    assert nogood.read(tmp_path / "a.horn").hypotheses == {name: 1}
+    assert nogood.read(tmp_path / "a.opb").names == (name,)
+
+
+def test_two_spellings_of_one_name_are_pointed_out(parse):
+    with pytest.warns(nogood.InputWarning, match="two ways"):
+        parse("caf\u00e9 -> g. assume cafe\u0301.")
+
+
+def test_a_decimal_comma_is_refused_unless_it_parts_two_names(parse):
+    with pytest.raises(InputError, match=r"line 2, column 13: write the cost '2,5' with a point"):
+        parse("a -> g.\nassume a = 2,5.")
+    assert parse("a, 5 -> g. assume a = 2,5.").hypotheses == {"a": 2, "5": 1}

@@ -136,3 +136,34 @@ def test_a_row_that_gave_the_domains_cannot_be_loosened(read, tmp_path):
 
 def test_a_range_is_two_rows(read):
     assert read(MPS, "mps").bounds == {"load.lower": 7, "load.upper": 11}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MPS.replace("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE"),
+        MPS.replace("OBJSENSE\n    MAX", "objsense\n* up\n  Maximise"),
+        MPS.replace("'MARKER' 'INTORG'", "'marker' 'intorg'"),
+        MPS.replace(" x gain", " x\u00a0gain"),
+    ],
+)
+def test_other_spellings_of_mps(tmp_path, text):
+    (tmp_path / "a.mps").write_text(MPS)
+    (tmp_path / "b.mps").write_text(text, "utf-8")
+    assert nogood.read(tmp_path / "b.mps") == nogood.read(tmp_path / "a.mps")
+
+
+def test_a_doubtful_sense_is_pointed_out(tmp_path):
+    (path := tmp_path / "a.mps").write_text(MPS.replace("MAX", "UP"))
+    with pytest.raises(InputError, match="line 3: expected MIN or MAX, found 'UP'"):
+        nogood.read(path)
+    path.write_text("*SENSE:Maximize\n" + MPS.replace("OBJSENSE\n    MAX\n", ""))
+    with pytest.warns(nogood.InputWarning, match="only a comment says to maximize"):
+        assert nogood.read(path).sense == "min"
+
+
+@pytest.mark.parametrize("row", ["x + 4 <= 9", "1 <= 2 x <= 9", "3,5 x <= 9"])
+def test_an_lp_row_that_would_be_misread_is_refused(tmp_path, row):
+    (tmp_path / "a.lp").write_text(f"max\n x\nst\n c: {row}\nbounds\n x <= 20\ngen\n x\nend\n")
+    with pytest.raises(InputError, match=r"cannot read it whole|line 4: write '3,5' with a point"):
+        nogood.read(tmp_path / "a.lp")

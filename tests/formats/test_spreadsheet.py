@@ -55,3 +55,18 @@ def test_a_code_page_matters_only_in_a_column_that_is_used():
     assert table.numbers("t") == [2]
     with pytest.raises(InputError, match="line 2: not Unicode"):
         table.texts("who")
+
+
+def test_thousands_points_are_refused_beside_decimal_commas_in_another_column():
+    with pytest.raises(InputError, match=r"line 3: n is '1\.000', not a number"):
+        sheet("n;t\n500;3,5\n1.000;6,5\n").numbers("n")
+    assert sheet("n;t\n500;3.5\n1.000;6.5\n").numbers("n") == [500, 1]
+
+
+def test_a_title_is_not_taken_for_the_header():
+    source = Source("t.csv", "Time by size, n, in s\nn,t,Größe,x\n1,2,3,4\n".encode("cp1252"))
+    assert Sheet.parse(source, "n", "t").numbers("t") == [2]
+    with pytest.raises(InputError, match="line 2: not Unicode"):
+        Sheet.parse(source, "Größe", "t")
+    with pytest.raises(InputError, match="unknown column 'size'; choose from n, t"):
+        Sheet.parse(source, "size", "t")

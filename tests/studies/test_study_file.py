@@ -84,3 +84,11 @@ def test_a_family_parameter_may_not_take_a_column_name(write_study):
     module = "def family(seed, *, n: int, status: int = 0) -> nogood.CSP: ..."
     with pytest.raises(nogood.InputError, match="'status' has a reserved name"):
         read_study(write_study(COLORING.replace("coloring", "mine:family") + AWC, module))
+
+
+def test_files_that_a_pattern_misses_by_case_alone_are_pointed_out(tmp_path):
+    for name in ("a.cnf", "B.CNF"):
+        (tmp_path / name).write_text("p cnf 1 1\n1 0\n")
+    (tmp_path / "study.toml").write_text('[[instances]]\nfiles = "*.cnf"\n' + AWC)
+    with pytest.warns(nogood.InputWarning, match=r"leaves out \['B.CNF'\]"):
+        read_study(tmp_path / "study.toml")
