@@ -82,7 +82,9 @@ def _span(_typing: Any, values: Any, start: Any, stop: Any) -> Any:
             cgutils.do_boundscheck(context, builder, first, builder.add(end, one))
         part = context.make_array(values)(context, builder)
         data, shape = builder.gep(whole.data, [first]), [builder.sub(end, first)]
-        populate_array(part, data, shape, whole.strides, whole.itemsize, meminfo=None)
+        # A constant stride spares every loop over the span a register and a multiplication.
+        stride = first.type(context.get_abi_sizeof(context.get_data_type(values.dtype)))
+        populate_array(part, data, shape, [stride], stride, meminfo=None)
         return part._getvalue()
 
     return values(values, types.intp, types.intp), build

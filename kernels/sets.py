@@ -14,8 +14,8 @@ _SPREAD = 0x2545F4914F6CDD1D  # an odd multiplier that scatters neighboring keys
 
 
 class Size(Record):
-    used: Long  # blocks or rows
-    wanted: Long  # what the last check for room asked for: blocks, or values in all rows
+    used: Long  # blocks, rows or items
+    wanted: Long  # what the last check for room asked for: blocks, values in all rows, or items
 
 
 class Block(Record):

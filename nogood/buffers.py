@@ -6,6 +6,7 @@ import numpy as np
 
 from nogood.driver import Run
 from nogood.kernels.arrays import Record
+from nogood.kernels.lists import Extent, Lists
 from nogood.kernels.random import Stream, key_for
 from nogood.kernels.sets import Block, PairSet, RowSet, Size, copy_pairs, copy_slots
 
@@ -69,3 +70,12 @@ def roomier_row_set(run: Run, rows: RowSet) -> RowSet:
         copy_slots(rows.slots, slots)
         run.release(rows.slots)
     return RowSet(rows.size, offsets, run.enlarged(rows.values, rows.size.wanted), slots)
+
+
+def lists(run: Run, count: int, items: int, kind: Any) -> Lists:
+    return Lists(record(Size), run.zeros(count, Extent), run.zeros(items, kind))
+
+
+def roomier_lists(run: Run, old: Lists) -> Lists:
+    """Give lists with the room that the kernel last asked for."""
+    return old._replace(pool=run.enlarged(old.pool, old.size.wanted))

@@ -4,9 +4,17 @@ from typing import Literal
 
 import numpy as np
 
-from nogood.buffers import pair_set, record, roomier_pair_set, roomier_row_set, row_set
+from nogood.buffers import (
+    lists,
+    pair_set,
+    record,
+    roomier_lists,
+    roomier_pair_set,
+    roomier_row_set,
+    row_set,
+)
 from nogood.driver import Run
-from nogood.kernels.arrays import NONE, Ints
+from nogood.kernels.arrays import Ints
 from nogood.kernels.bits import words_for
 from nogood.kernels.distributed.awc.learning import OUTSIDE
 from nogood.kernels.distributed.awc.search import advance
@@ -17,9 +25,7 @@ from nogood.kernels.distributed.awc.state import (
     Counters,
     Hit,
     Link,
-    Loose,
     Nogood,
-    Note,
     Option,
     Progress,
     Settings,
@@ -91,21 +97,23 @@ def _allocate(problem: CSP, run: Run, settings: Settings, values: Ints) -> State
         now=record(Progress, cycle=1),
         trace=run.zeros(0, np.int32),
         agents=agents,
+        priorities=run.zeros(n, np.int32),
         seen=view,
         woken=run.zeros(words_for(n), np.int64),
         movers=run.zeros(n, np.int32),
         outbox=run.zeros(n, np.int32),
-        links=run.zeros(entries, Link),
+        links=lists(run, n, entries, Link),
         linked=pair_set(run, 4 * n),
         store=row_set(run, nogoods, entries),
         told=run.zeros(entries, np.int32),
         nogoods=run.zeros(nogoods, Nogood),
         authors=pair_set(run, spare // 8),
-        watchers=run.full(literals, NONE, np.int32),
-        loose=run.zeros(nogoods, Loose),
-        notes=run.zeros(spare, Note),
+        occurrences=lists(run, literals, 2 * entries, np.int32),
+        false_counts=run.zeros(nogoods, np.int32),
+        violated=run.zeros(nogoods, np.int32),
         options=run.zeros(domain, Option),
         costs=run.zeros(domain, np.int64),
+        suspects=run.zeros(nogoods, np.int32),
         hits=run.zeros(nogoods, Hit),
         resolvent=run.zeros(n, np.int32),
         spare=run.zeros(n + 1, np.int32),
@@ -119,13 +127,15 @@ def _grow(s: State, run: Run) -> State:
     nogoods = len(store.offsets) - 1
     return s._replace(
         trace=run.enlarged(s.trace, max(s.now.cycle, 1024) if s.settings.traces else 0),
-        links=run.enlarged(s.links, s.now.links_wanted),
+        links=roomier_lists(run, s.links),
         linked=roomier_pair_set(run, s.linked),
         store=store,
         told=run.enlarged(s.told, len(store.values)),
         nogoods=run.enlarged(s.nogoods, nogoods),
         authors=roomier_pair_set(run, s.authors),
-        loose=run.enlarged(s.loose, nogoods),
-        notes=run.enlarged(s.notes, s.now.notes_wanted),
+        occurrences=roomier_lists(run, s.occurrences),
+        false_counts=run.enlarged(s.false_counts, nogoods),
+        violated=run.enlarged(s.violated, nogoods),
+        suspects=run.enlarged(s.suspects, nogoods),
         hits=run.enlarged(s.hits, nogoods),
     )

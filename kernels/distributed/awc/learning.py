@@ -2,7 +2,7 @@
 
 from nogood.kernels.arrays import NONE, Ints, Table, copy, row, span
 from nogood.kernels.bits import lowest_bit
-from nogood.kernels.distributed.awc.state import UNFILED, Hit, Option, State
+from nogood.kernels.distributed.awc.state import Hit, Option, State
 from nogood.kernels.jit import helper
 from nogood.kernels.sets import add_pair, add_row, find_row
 
@@ -143,7 +143,7 @@ def remember(s: State, me: int, size: int) -> tuple[int, bool]:
         author = s.nogoods[nogood].author
         return nogood, author == me + 1 or not add_pair(s.authors, nogood, me)
     nogood = add_row(s.store, literals)
-    s.nogoods[nogood].born, s.nogoods[nogood].author = UNFILED, me + 1
+    s.nogoods[nogood].author = me + 1
     told = row(s.store.offsets, s.told, nogood)
     for position in range(size):
         told[position] = s.seen[literals[position]] >> 32

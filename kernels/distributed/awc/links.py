@@ -4,10 +4,11 @@ All agents that a nogood names store it in the same cycle, so links come in oppo
 born in cycle c is requested in c and answered in c + 1; its owner reads the answer in c + 2.
 """
 
-from nogood.kernels.arrays import Longs, Table, row, span
+from nogood.kernels.arrays import Longs, row, span
 from nogood.kernels.bits import lowest_bit
-from nogood.kernels.distributed.awc.state import TOP_RANK, Agent, Link, Progress, State, rank_of
+from nogood.kernels.distributed.awc.state import Agent, Link, State, rank_of
 from nogood.kernels.jit import helper
+from nogood.kernels.lists import append, reserve
 from nogood.kernels.sets import add_pairs, has_room_for_blocks
 
 
@@ -26,11 +27,7 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
         s.groups[groups - 1] |= 1 << (agent & 63)
     for literal in literals:
         me = s.problem.owner[literal]
-        agent = s.agents[me]
-        if not (
-            has_room_for_blocks(s.linked, groups)
-            and reserve(s.now, s.links, agent, min(len(literals), len(s.agents) - agent.degree))
-        ):
+        if not (has_room_for_blocks(s.linked, groups) and reserve(s.links, me, len(literals))):
             return False
         for group in range(0, groups, 2):
             word = s.groups[group]
@@ -39,7 +36,7 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
                 peer = word << 6 | lowest_bit(strangers)
                 strangers &= strangers - 1
                 if peer != me:
-                    link = append(s.now, s.links, agent, born)
+                    link = add_link(s, me, born)
                     link.peer = peer
                     link.literal, link.priority = literals[s.spare[peer]], told[s.spare[peer]]
     s.now.work += len(literals) * groups
@@ -47,31 +44,14 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
 
 
 @helper
-def reserve(now: Progress, links: Table[Link], agent: Agent, extra: int) -> bool:
-    """Make room for more of an agent's links, moving them to the end of the pool if need be."""
-    if agent.degree + extra <= agent.capacity:
-        return True
-    capacity = 2 * (agent.degree + extra)
-    now.links_wanted = now.links + capacity
-    if now.links_wanted > len(links):
-        return False
-    old = span(links, agent.first_link, agent.first_link + agent.degree)
-    new = span(links, now.links, now.links + agent.degree)
-    for index in range(len(old)):
-        new[index] = old[index]
-    agent.first_link, agent.capacity = now.links, capacity
-    now.links += capacity
-    return True
-
-
-@helper
-def append(now: Progress, links: Table[Link], agent: Agent, born: int) -> Link:
+def add_link(s: State, me: int, born: int) -> Link:
+    agent = s.agents[me]
     if agent.linked != born:
         agent.linked, agent.old_degree = born, agent.degree
-    link = links[agent.first_link + agent.degree]
+    link: Link = s.links.pool[append(s.links, me)]
     link.born = born
     agent.degree += 1
-    now.requests += 1
+    s.now.requests += 1
     return link
 
 
@@ -88,49 +68,44 @@ def audience(agent: Agent, cycle: int) -> int:
 
 
 @helper
-def has_mail(agents: Table[Agent], links: Table[Link], agent: Agent, cycle: int) -> bool:
+def has_mail(s: State, me: int) -> bool:
+    agent, extent, cycle = s.agents[me], s.links.extents[me], s.now.cycle
     if agent.received == cycle or agent.linked >= cycle - 2:
         return True
-    for link in span(links, agent.first_link, agent.first_link + agent.degree):
-        if agents[link.peer].spoke == cycle - 1:
+    for link in span(s.links.pool, extent.first, extent.end):
+        if s.agents[link.peer].spoke == cycle - 1:
             return True
     return False
 
 
 @helper
-def top_priority(agents: Table[Agent], links: Table[Link], agent: Agent, cycle: int) -> int:
+def top_priority(s: State, me: int, pending: int) -> int:
     """Give the highest priority in an agent's view."""
-    top = 0
-    for link in span(links, agent.first_link, agent.first_link + agent.degree):
-        top = max(top, link.priority if link.born >= cycle - 1 else agents[link.peer].rank >> 32)
+    extent, top = s.links.extents[me], 0
+    for link in span(s.links.pool, extent.first, pending):
+        top = max(top, s.priorities[link.peer])
+    for link in span(s.links.pool, pending, extent.end):
+        top = max(top, link.priority)
     return top
 
 
 @helper
-def enter_view(s: State, me: int) -> None:
-    """Make `seen` this agent's. Its own literals all read as true and outranking everything."""
-    agent = s.agents[me]
-    for literal in range(s.problem.domain_offsets[me], s.problem.domain_offsets[me + 1]):
-        s.seen[literal] = TOP_RANK
-    for index in range(agent.first_link + agent.degree - 1, agent.first_link - 1, -1):
-        link = s.links[index]
-        if link.born < s.now.cycle - 1:
-            break
+def enter_view(s: State, me: int) -> int:
+    """Lay an agent's guesses over `seen`. Give the place of its first pending link."""
+    extent = s.links.extents[me]
+    pending = extent.end
+    while pending > extent.first and s.links.pool[pending - 1].born >= s.now.cycle - 1:
+        pending -= 1
+        link = s.links.pool[pending]
         falsify(s.seen, s.agents[link.peer].literal)
         s.seen[link.literal] = rank_of(link.priority, link.peer)
+    return pending
 
 
 @helper
-def leave_view(s: State, me: int) -> None:
+def leave_view(s: State, me: int, pending: int) -> None:
     """Make `seen` the true state again."""
-    agent = s.agents[me]
-    for literal in range(s.problem.domain_offsets[me], s.problem.domain_offsets[me + 1]):
-        falsify(s.seen, literal)
-    s.seen[agent.literal] = agent.rank
-    for index in range(agent.first_link + agent.degree - 1, agent.first_link - 1, -1):
-        link = s.links[index]
-        if link.born < s.now.cycle - 1:
-            break
+    for link in span(s.links.pool, pending, s.links.extents[me].end):
         falsify(s.seen, link.literal)
         s.seen[s.agents[link.peer].literal] = s.agents[link.peer].rank
 

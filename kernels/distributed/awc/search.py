@@ -16,17 +16,16 @@ from nogood.kernels.distributed.awc.state import (
     ACTING,
     DELIVERING,
     LOADING,
-    UNFILED,
     State,
     rank_of,
 )
-from nogood.kernels.distributed.awc.watches import (
-    deal,
-    loosen_watchers,
-    read_notes,
-    read_watches,
-    settle,
-    weakest,
+from nogood.kernels.distributed.awc.violations import (
+    count_false,
+    count_true,
+    drop_satisfied,
+    hold,
+    rouse,
+    weigh,
 )
 from nogood.kernels.jit import DONE, FULL, GAVE_UP, PAUSED, REFUTED, helper, scalar_kernel
 from nogood.kernels.random import cheapest
@@ -70,38 +69,27 @@ def receive(s: State, budget: int) -> bool:
         nogood = now.cursor if loading else s.outbox[now.cursor]
         if nogood == s.store.size.used:
             add_row(s.store, row(s.problem.nogood_offsets, s.problem.nogood_literals, nogood))
-            s.nogoods[nogood].born = UNFILED
-        if s.nogoods[nogood].born == UNFILED and not file(s, nogood, 0 if loading else now.cycle):
+        if not s.nogoods[nogood].is_filed and not file(s, nogood, 0 if loading else now.cycle):
             return False
         for literal in row(s.store.offsets, s.store.values, nogood):
             s.agents[s.problem.owner[literal]].received = now.cycle
         now.cursor += 1
     if loading:  # the first links need no requests: every agent just sends its value along them
         s.counters.ok_messages, now.requests = now.requests, 0
-    elif not deal(s):
-        return False
+        now.young = now.newborn = s.store.size.used
+    else:
+        rouse(s)
+    now.unfiled = s.store.size.used
     now.phase, now.cursor, now.outbox = ACTING, 0, 0
     return True
 
 
 @helper
-def file(s: State, nogood: int, born: int) -> bool:
+def file(s: State, nogood: int, cycle: int) -> bool:
     """Let every agent that a nogood names hold it. Return False when out of room."""
-    if not link_holders(s, nogood, born):
+    if not (link_holders(s, nogood, cycle) and hold(s, nogood)):
         return False
-    literals = row(s.store.offsets, s.store.values, nogood)
-    for literal in literals:
-        holder = s.agents[s.problem.owner[literal]]
-        holder.held += 1
-        s.now.most_held = max(s.now.most_held, holder.held)
-    filed, last = s.nogoods[nogood], len(literals) - 1
-    filed.born, filed.length = born, len(literals)
-    filed.a, filed.b = literals[0], literals[min(1, last)]
-    filed.c, filed.d = literals[min(2, last)], literals[last]
-    s.counters.learned += born > 0
-    loose = s.loose[s.now.loose]
-    loose.nogood, loose.weakest = nogood, weakest(s, nogood)
-    s.now.loose += 1
+    s.counters.learned += cycle > 0
     return True
 
 
@@ -118,36 +106,34 @@ def wake(s: State, budget: int) -> bool:
             return False
         s.woken[now.cursor] = waiting & (waiting - 1)
         me = now.cursor << 6 | lowest_bit(waiting)
-        enter_view(s, me)
-        act(s, me)
-        leave_view(s, me)
+        pending = enter_view(s, me)
+        act(s, me, pending)
+        leave_view(s, me, pending)
     return True
 
 
 @helper
-def act(s: State, me: int) -> None:
+def act(s: State, me: int, pending: int) -> None:
     """One agent's turn: keep its value, repair it, or learn and outrank its neighbors."""
     agent, now, first = s.agents[me], s.now, s.problem.domain_offsets[me]
     costs = span(s.costs, 0, s.problem.domain_offsets[me + 1] - first)
     now.work += len(costs) + agent.degree
-    read_notes(s, me)
-    if s.options[agent.literal - first].higher == 0:
-        return
-    if not has_mail(s.agents, s.links, agent, now.cycle):
-        return
-    read_watches(s, me)
-    dead_end = True
-    for value in range(len(costs)):
+    now.hits, dead_end, value = 0, True, agent.literal - first
+    for _ in range(len(costs)):  # the present value first
+        weigh(s, me, first + value)
+        if not now.hits or not has_mail(s, me):
+            return
         option = s.options[value]
         costs[value] = RULED_OUT if option.higher else option.lower
         dead_end &= option.higher > 0
+        value = value + 1 if value + 1 < len(costs) else 0
     agent.next_rank = agent.rank
     waits, tests = learn(s, me) if dead_end else (False, 0)
     now.busiest = max(now.busiest, (1 + len(costs) + tests) * agent.held)
     if waits:
         return
     if dead_end:
-        agent.next_rank = rank_of(top_priority(s.agents, s.links, agent, now.cycle) + 1, me)
+        agent.next_rank = rank_of(top_priority(s, me, pending) + 1, me)
         for value in range(len(costs)):
             option = s.options[value]
             # No priority escapes a unary nogood. An agent that took such a value might never get
@@ -188,25 +174,42 @@ def close_cycle(s: State) -> int:
     if now.cycle > 1 and now.busiest < now.most_held:  # an agent that only read mail may be busiest
         for me in range(len(s.agents)):
             agent = s.agents[me]
-            if agent.held > now.busiest and has_mail(s.agents, s.links, agent, now.cycle):
+            if agent.held > now.busiest and has_mail(s, me):
                 now.busiest = agent.held
         now.work += len(s.agents)
-    for me in span(s.movers, 0, now.movers):
-        agent = s.agents[me]
-        falsify(s.seen, agent.literal)
-        agent.literal, agent.rank, agent.spoke = agent.next_literal, agent.next_rank, now.cycle
-        s.seen[agent.literal] = agent.rank
-        loosen_watchers(s, agent.literal)
-        counters.ok_messages += audience(agent, now.cycle)
-    violations = settle(s)
+    move(s)
+    violations = 0
+    for nogood in span(s.violated, 0, now.violated):
+        violations += nogood < len(s.problem.nogood_offsets) - 1
     if s.settings.traces:
         s.trace[now.cycle - 1] = violations
     counters.cycles = now.cycle
     counters.maxcck += now.busiest
     counters.link_messages += now.requests
     counters.ok_messages += now.replies
-    now.replies = now.requests
+    now.replies, now.young, now.newborn = now.requests, now.newborn, now.unfiled
     now.requests = now.busiest = now.movers = now.cursor = 0
     now.phase, now.cycle = DELIVERING, now.cycle + 1
     now.work += len(s.woken)
     return violations
+
+
+@helper
+def move(s: State) -> None:
+    """Make all moves at once: the old values go before any new one comes."""
+    changed = 0
+    for me in span(s.movers, 0, s.now.movers):
+        agent = s.agents[me]
+        falsify(s.seen, agent.literal)
+        agent.rank, agent.spoke = agent.next_rank, s.now.cycle
+        s.priorities[me] = agent.rank >> 32
+        s.seen[agent.next_literal] = agent.rank
+        s.counters.ok_messages += audience(agent, s.now.cycle)
+        s.movers[changed] = me
+        changed += agent.next_literal != agent.literal
+    for me in span(s.movers, 0, changed):
+        count_false(s, s.agents[me].literal)
+    drop_satisfied(s)
+    for me in span(s.movers, 0, changed):
+        s.agents[me].literal = s.agents[me].next_literal
+        count_true(s, s.agents[me].literal)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 from nogood.kernels.arrays import Int, Ints, Long, Longs, Record, Table
 from nogood.kernels.distributed.problem import Arrays
 from nogood.kernels.jit import helper
+from nogood.kernels.lists import Lists
 from nogood.kernels.sets import PairSet, RowSet
 
 LAST_CYCLE = 2**31 - 3  # cycles and priorities are 32-bit numbers
 LOW_HALF = 0xFFFFFFFF
 TOP_RANK = 2**63 - 1
-UNFILED = -1  # the birth of a nogood that no agent holds
 
 LOADING, DELIVERING, ACTING = range(3)
 
@@ -44,16 +44,15 @@ class Progress(Record):
     most_held: Long
     requests: Long  # link requests sent in this cycle
     replies: Long  # and in the one before, which are answered in this one
+    # Nogoods are numbered as they are derived. These are the first that were derived
+    young: Long  # two cycles ago, and so were delivered in the last;
+    newborn: Long  # in the last cycle;
+    unfiled: Long  # in this one.
     # The used lengths of the arrays of the same names.
-    links: Long
-    loose: Long
-    notes: Long
+    violated: Long
     hits: Long
     outbox: Long
     movers: Long
-    # The lengths that the last checks for room asked for.
-    links_wanted: Long
-    notes_wanted: Long
 
 
 class Agent(Record):
@@ -62,15 +61,11 @@ class Agent(Record):
     literal: Int
     next_literal: Int
     held: Int  # how many nogoods it holds
-    inbox: Int  # its first note in this cycle
-    dealt: Int  # the cycle to which `inbox` belongs
     received: Int  # the last cycle in which it got a nogood
     spoke: Int  # the last cycle in which it sent ok? to all
     linked: Int  # the last cycle in which it gained a link
     degree: Int
     old_degree: Int  # before cycle `linked`
-    first_link: Long  # its links are contiguous, oldest first
-    capacity: Long  # how many fit there
 
 
 class Link(Record):
@@ -81,30 +76,14 @@ class Link(Record):
 
 
 class Nogood(Record):
-    next: Int  # on its watch list
-    born: Int  # the cycle in which its holders stored it: 0 for an original, or UNFILED
+    is_filed: Int  # whether its agents hold it
     author: Int  # the first agent to derive it, plus 1
     length: Int
-    # Four of its literals, with repeats if it is shorter. They settle most looks at it.
+    # Four of its literals, with repeats if it is shorter. Most have no more.
     a: Int
     b: Int
     c: Int
     d: Int
-
-
-class Loose(Record):
-    """A nogood that is on no watch list, being violated or so young that views of it differ."""
-
-    weakest: Long  # see `watches.weakest`
-    nogood: Long
-
-
-class Note(Record):
-    """Tells one holder of a loose nogood to look at it."""
-
-    nogood: Int
-    literal: Int  # the holder's
-    next: Int
 
 
 class Option(Record):
@@ -114,7 +93,6 @@ class Option(Record):
     lower: Long
     reason: Long  # the higher one that goes into a resolvent
     reason_size: Long
-    reason_rank: Long
     covered: Long  # whether the subset under test rules the value out
 
 
@@ -134,25 +112,27 @@ class State(NamedTuple):
     trace: Ints  # per cycle: violated original nogoods
 
     agents: Table[Agent]  # n
+    priorities: Ints  # n: those of `agents`, close together
     seen: Longs  # the view, per literal: its agent's rank if it is true, else ~literal
     woken: Longs  # n bits: who has yet to act in this cycle
     movers: Ints  # n: who sends ok? in this cycle
     outbox: Ints  # n: the nogoods sent in this cycle
 
-    links: Table[Link]
+    links: Lists  # per agent: its Links, oldest first
     linked: PairSet  # (agent, peer)
 
     store: RowSet  # G: the literals of every nogood, given or derived
     told: Ints  # beside `store.values`: the priorities in the nogood's first message
     nogoods: Table[Nogood]  # G
     authors: PairSet  # (nogood, agent), for every author but the first
-    watchers: Ints  # per literal: the first nogood on its watch list
-    loose: Table[Loose]  # G
-    notes: Table[Note]
+    occurrences: Lists  # per literal: the held nogoods that have it, oldest first
+    false_counts: Ints  # G: how many of its literals are false in the true state
+    violated: Ints  # G: the held nogoods with none
 
     # Scratch.
     options: Table[Option]  # d
     costs: Longs  # d
+    suspects: Ints  # G
     hits: Table[Hit]  # G
     resolvent: Ints  # n
     spare: Ints  # n + 1
