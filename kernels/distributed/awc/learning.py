@@ -15,10 +15,23 @@ def resolve(s: State, me: int) -> int:
     """Unite each value's reason, less the agent's own literal. Return the size."""
     first, size = s.problem.domain_offsets[me], 0
     for value in range(s.problem.domain_offsets[me + 1] - first):
-        reason = row(s.store.offsets, s.store.values, s.options[value].reason)
+        reason = row(s.store.offsets, s.store.values, best_reason(s.hits, s.options[value]))
         size = merge(span(s.resolvent, 0, size), reason, first + value, s.spare)
         copy(span(s.spare, 0, size), s.resolvent)
     return size
+
+
+@helper
+def best_reason(hits: Table[Hit], option: Option) -> int:
+    """Give the smallest nogood; then the one whose lowest agent ranks highest; then the oldest."""
+    length, strength, nogood = 1 << 32, 0, 0
+    for hit in span(hits, option.first_hit, option.first_hit + option.higher):
+        is_stronger = (hit.strength > strength) | (hit.strength == strength) & (hit.nogood < nogood)
+        is_better = (hit.length < length) | (hit.length == length) & is_stronger
+        length += (hit.length - length) * is_better
+        strength += (hit.strength - strength) * is_better
+        nogood += (hit.nogood - nogood) * is_better
+    return nogood
 
 
 @helper

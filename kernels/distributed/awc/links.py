@@ -6,7 +6,7 @@ born in cycle c is requested in c and answered in c + 1; its owner reads the ans
 
 from nogood.kernels.arrays import Longs, row, span
 from nogood.kernels.bits import lowest_bit
-from nogood.kernels.distributed.awc.state import Agent, Link, State, rank_of
+from nogood.kernels.distributed.awc.state import Agent, Guess, State, rank_of
 from nogood.kernels.jit import helper
 from nogood.kernels.lists import append, reserve
 from nogood.kernels.sets import add_pairs, has_room_for_blocks
@@ -27,7 +27,7 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
         s.groups[groups - 1] |= 1 << (agent & 63)
     for literal in literals:
         me = s.problem.owner[literal]
-        if not (has_room_for_blocks(s.linked, groups) and reserve(s.links, me, len(literals))):
+        if not has_room_for_links(s, me, len(literals), groups):
             return False
         for group in range(0, groups, 2):
             word = s.groups[group]
@@ -36,23 +36,30 @@ def link_holders(s: State, nogood: int, born: int) -> bool:
                 peer = word << 6 | lowest_bit(strangers)
                 strangers &= strangers - 1
                 if peer != me:
-                    link = add_link(s, me, born)
-                    link.peer = peer
-                    link.literal, link.priority = literals[s.spare[peer]], told[s.spare[peer]]
+                    guess = add_link(s, me, peer, born)
+                    guess.literal, guess.priority = literals[s.spare[peer]], told[s.spare[peer]]
     s.now.work += len(literals) * groups
     return True
 
 
 @helper
-def add_link(s: State, me: int, born: int) -> Link:
-    agent = s.agents[me]
+def has_room_for_links(s: State, me: int, count: int, blocks: int) -> bool:
+    has_room = has_room_for_blocks(s.linked, blocks) and reserve(s.links, me, count)
+    return has_room and reserve(s.guesses, me, count)
+
+
+@helper
+def add_link(s: State, me: int, peer: int, born: int) -> Guess:
+    agent, extent = s.agents[me], s.guesses.extents[me]
     if agent.linked != born:
+        extent.end = extent.end if is_guessing(agent, born) else extent.first
         agent.linked, agent.old_degree = born, agent.degree
-    link: Link = s.links.pool[append(s.links, me)]
-    link.born = born
+    s.links.pool[append(s.links, me)] = peer
+    guess: Guess = s.guesses.pool[append(s.guesses, me)]
+    guess.born = born
     agent.degree += 1
     s.now.requests += 1
-    return link
+    return guess
 
 
 @helper
@@ -72,8 +79,8 @@ def has_mail(s: State, me: int) -> bool:
     agent, extent, cycle = s.agents[me], s.links.extents[me], s.now.cycle
     if agent.received == cycle or agent.linked >= cycle - 2:
         return True
-    for link in span(s.links.pool, extent.first, extent.end):
-        if s.agents[link.peer].spoke == cycle - 1:
+    for peer in span(s.links.pool, extent.first, extent.end):
+        if s.agents[peer].spoke == cycle - 1:
             return True
     return False
 
@@ -81,33 +88,37 @@ def has_mail(s: State, me: int) -> bool:
 @helper
 def top_priority(s: State, me: int, pending: int) -> int:
     """Give the highest priority in an agent's view."""
-    extent, top = s.links.extents[me], 0
-    for link in span(s.links.pool, extent.first, pending):
-        top = max(top, s.priorities[link.peer])
-    for link in span(s.links.pool, pending, extent.end):
-        top = max(top, link.priority)
+    extent, end, top = s.links.extents[me], s.guesses.extents[me].end, 0
+    for peer in span(s.links.pool, extent.first, extent.end - pending):
+        top = max(top, s.priorities[peer])
+    for guess in span(s.guesses.pool, end - pending, end):
+        top = max(top, guess.priority)
     return top
 
 
 @helper
 def enter_view(s: State, me: int) -> int:
-    """Lay an agent's guesses over `seen`. Give the place of its first pending link."""
-    extent = s.links.extents[me]
-    pending = extent.end
-    while pending > extent.first and s.links.pool[pending - 1].born >= s.now.cycle - 1:
-        pending -= 1
-        link = s.links.pool[pending]
-        falsify(s.seen, s.agents[link.peer].literal)
-        s.seen[link.literal] = rank_of(link.priority, link.peer)
+    """Lay an agent's guesses over `seen`. Count its pending links."""
+    extent, pending = s.guesses.extents[me], 0
+    for place in range(extent.end - 1, extent.first - 1, -1):
+        guess = s.guesses.pool[place]
+        if guess.born < s.now.cycle - 1:
+            break
+        peer = s.problem.owner[guess.literal]
+        falsify(s.seen, s.agents[peer].literal)
+        s.seen[guess.literal] = rank_of(guess.priority, peer)
+        pending += 1
     return pending
 
 
 @helper
 def leave_view(s: State, me: int, pending: int) -> None:
     """Make `seen` the true state again."""
-    for link in span(s.links.pool, pending, s.links.extents[me].end):
-        falsify(s.seen, link.literal)
-        s.seen[s.agents[link.peer].literal] = s.agents[link.peer].rank
+    end = s.guesses.extents[me].end
+    for guess in span(s.guesses.pool, end - pending, end):
+        peer = s.agents[s.problem.owner[guess.literal]]
+        falsify(s.seen, guess.literal)
+        s.seen[peer.literal] = peer.rank
 
 
 @helper

@@ -119,9 +119,9 @@ def act(s: State, me: int, pending: int) -> None:
     costs = span(s.costs, 0, s.problem.domain_offsets[me + 1] - first)
     now.work += len(costs) + agent.degree
     now.hits, dead_end, value = 0, True, agent.literal - first
-    for _ in range(len(costs)):  # the present value first
+    for turn in range(len(costs)):  # the present value first
         weigh(s, me, first + value)
-        if not now.hits or not has_mail(s, me):
+        if turn == 0 and not (now.hits and has_mail(s, me)):
             return
         option = s.options[value]
         costs[value] = RULED_OUT if option.higher else option.lower
@@ -138,7 +138,7 @@ def act(s: State, me: int, pending: int) -> None:
             option = s.options[value]
             # No priority escapes a unary nogood. An agent that took such a value might never get
             # mail again, and the search would stall with the nogood violated.
-            costs[value] = RULED_OUT if option.reason_size == 1 else option.higher + option.lower
+            costs[value] = RULED_OUT if option.is_barred else option.higher + option.lower
     agent.next_literal = first + cheapest(costs, s.settings.key, now.cycle * len(s.agents) + me)
     s.movers[now.movers] = me
     now.movers += 1

@@ -68,11 +68,12 @@ class Agent(Record):
     old_degree: Int  # before cycle `linked`
 
 
-class Link(Record):
-    peer: Int
-    born: Int
-    literal: Int  # what the nogood that made the link said of the peer
+class Guess(Record):
+    """What the nogood that made a link said of the peer."""
+
+    literal: Int
     priority: Int
+    born: Int  # the link's first cycle
 
 
 class Nogood(Record):
@@ -91,15 +92,17 @@ class Option(Record):
 
     higher: Long  # violated nogoods of each sort
     lower: Long
-    reason: Long  # the higher one that goes into a resolvent
-    reason_size: Long
+    first_hit: Long  # the higher ones stand there
+    is_barred: Long  # whether one of them is unary
     covered: Long  # whether the subset under test rules the value out
 
 
 class Hit(Record):
     """A higher nogood that one value of the acting agent violates."""
 
+    strength: Long  # the lowest rank among its other agents
     nogood: Int
+    length: Int
     value: Int
     mask: Int  # its other literals, as bits of the resolvent
 
@@ -118,7 +121,8 @@ class State(NamedTuple):
     movers: Ints  # n: who sends ok? in this cycle
     outbox: Ints  # n: the nogoods sent in this cycle
 
-    links: Lists  # per agent: its Links, oldest first
+    links: Lists  # per agent: its peers, oldest first
+    guesses: Lists  # per agent: a Guess for each of its newest links
     linked: PairSet  # (agent, peer)
 
     store: RowSet  # G: the literals of every nogood, given or derived

@@ -117,17 +117,14 @@ def weigh(s: State, me: int, literal: int) -> None:
     """Fill in the option for one of an agent's values, and add its hits."""
     value, rank, usual = literal - s.problem.domain_offsets[me], s.agents[me].rank, s.seen[literal]
     s.seen[literal] = TOP_RANK
-    hits, violated = s.now.hits, 0
-    size, strength, reason = 1 << 32, 0, 0
+    hits, violated, shortest = s.now.hits, 0, 2
     for nogood in span(s.suspects, 0, list_suspects(s, me, literal)):
-        found, length = weakest(s, nogood), s.nogoods[nogood].length
-        s.hits[hits].nogood, s.hits[hits].value = nogood, value
+        found, hit = weakest(s, nogood), s.hits[hits]
+        hit.strength, hit.nogood, hit.value = found, nogood, value
+        hit.length = s.nogoods[nogood].length
         violated, hits = violated + (found >= 0), hits + (found > rank)
-        # The smallest; then the one whose lowest agent ranks highest; then the oldest.
-        is_stronger = (found > strength) | (found == strength) & (nogood < reason)
-        if (found > rank) & ((length < size) | (length == size) & is_stronger):
-            size, strength, reason = length, found, nogood
+        shortest = min(shortest, hit.length)
     option = s.options[value]
     option.higher, option.lower = hits - s.now.hits, violated - (hits - s.now.hits)
-    option.reason, option.reason_size = reason, size
+    option.first_hit, option.is_barred = s.now.hits, shortest == 1
     s.now.hits, s.seen[literal] = hits, usual
