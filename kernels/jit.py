@@ -1,7 +1,7 @@
 """The decorators that compile kernels, and the signals that kernels return."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.compiler_lock import global_compiler_lock
@@ -23,6 +23,8 @@ GAVE_UP = 4  # a limit ended the search
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+_DIRECT: dict[object, Any] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -51,3 +53,20 @@ def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. Python cannot call the compiled form."""
     register = register_jitable(forceinline=True, pipeline_class=HelperCompiler, **_OPTIONS)
     return cast(Function, register(function))
+
+
+def direct(resumable: Function, state: object) -> Function:
+    """Spare one of our resumable kernels Numba's look at the type of each array in each call.
+
+    That takes longer than a small job does. So a kernel's state must always have the same types,
+    which is checked only along with the bounds. Anyone else's function is given back as it is.
+    """
+    dispatcher: Any = resumable
+    if not isinstance(getattr(dispatcher, "_cache", None), KernelCache):
+        return resumable
+    if numba.config.BOUNDSCHECK:
+        assert len(dispatcher.signatures) <= 1, "its state has come with other types"
+        return resumable
+    if dispatcher not in _DIRECT:
+        _DIRECT[dispatcher] = dispatcher.compile((dispatcher.typeof_pyval(state), numba.intp))
+    return cast(Function, _DIRECT[dispatcher])

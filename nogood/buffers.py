@@ -40,7 +40,7 @@ def stream(seed: int, purpose: str) -> Stream:
 
 def _table_length(entries: int) -> int:
     """Give the least power of two that leaves a hash table at most half full."""
-    return 1 << (2 * max(int(entries), 1) - 1).bit_length()
+    return 1 << (2 * (int(entries) or 1) - 1).bit_length()
 
 
 def pair_set(run: Run, blocks: int) -> PairSet:

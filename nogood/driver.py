@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,7 +11,7 @@ import psutil
 
 from nogood.clock import cpu_seconds
 from nogood.kernels.arrays import Record
-from nogood.kernels.jit import FULL, GAVE_UP, PAUSED
+from nogood.kernels.jit import FULL, GAVE_UP, PAUSED, direct
 
 # A unit of work is about one array element visited, so a call lasts some milliseconds.
 WORK_PER_CALL = 1_000_000
@@ -30,12 +29,6 @@ def default_memory_limit() -> float:
     with contextlib.suppress(OSError, ValueError):
         total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return total / 4 / MEGABYTE
-
-
-@functools.cache
-def _layout_of(kind: Any) -> tuple[np.dtype[Any], int]:
-    dtype = kind.dtype if isinstance(kind, type) and issubclass(kind, Record) else np.dtype(kind)
-    return dtype, dtype.itemsize
 
 
 class Run:
@@ -89,6 +82,7 @@ class Run:
         Between calls Python sees Ctrl-C. When the kernel is FULL, `grow` gives a roomier state.
         A time or memory limit gives GAVE_UP, with the state as the kernel last left it.
         """
+        kernel = direct(kernel, state)
         while (signal := kernel(state, WORK_PER_CALL)) in (PAUSED, FULL):
             if self.expired():
                 return state, GAVE_UP
@@ -103,12 +97,15 @@ class Run:
 
     def zeros(self, shape: int | tuple[int, ...], dtype: Any) -> Any:
         """Allocate an array of a NumPy type or of a Record. Past the limit, raise MemoryError."""
-        dtype, size = (dtype, dtype.itemsize) if isinstance(dtype, np.dtype) else _layout_of(dtype)
-        size *= math.prod(map(int, shape)) if isinstance(shape, tuple) else int(shape)
-        if self._bytes + size > self.memory_limit * MEGABYTE:
+        is_record = type(dtype) is type and issubclass(dtype, Record)
+        try:  # which takes no memory until the array is written to
+            array = np.zeros(shape, dtype.dtype if is_record else dtype)
+        except ValueError:
+            raise MemoryError(f"no array can have the shape {shape}") from None
+        if (total := self._bytes + array.nbytes) > self.memory_limit * MEGABYTE:
             raise MemoryError(f"more than {self.memory_limit:g} MB of buffers")
-        self._bytes += size
-        return np.zeros(shape, dtype)
+        self._bytes = total
+        return array
 
     def full(self, shape: int | tuple[int, ...], value: float, dtype: Any) -> Any:
         """Like `zeros`, but filled with a value."""

@@ -1,12 +1,11 @@
 """What can go wrong, and how it is worded."""
 
-import contextlib
 import difflib
 import importlib
 import itertools
 import reprlib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from types import ModuleType
 
 
@@ -69,13 +68,18 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {what} {brief(name)}{hint}")
 
 
-@contextlib.contextmanager
-def at(place: object) -> Iterator[None]:
-    """Put a place in front of any InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+class at:  # noqa: N801 - a generator would take several times as long to enter
+    """Puts a place in front of any InputError raised inside."""
+
+    def __init__(self, place: object) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self._place}: {error}") from None
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -139,6 +139,8 @@ class _MismatchError(Exception):
 
 
 def _convert(value: Any, hint: Any) -> Any:
+    if type(value) is hint is not float:  # a float could be NaN
+        return value
     origin, arguments = get_origin(hint) or hint, get_args(hint)
     if getattr(value, "shape", None) is not None and hasattr(value, "tolist"):
         value = value.tolist()  # NumPy's numbers and arrays

@@ -50,6 +50,8 @@ SOLVERS = {
     },
 }
 
+_STATUSES = get_args(Status)
+
 Solver = str | Callable[..., Answer]
 
 
@@ -145,7 +147,7 @@ def run_solver(problem: Problem, entry: Entry, values: Mapping[str, Any], run: R
 
 
 def _judge(problem: Problem, name: str, answer: object) -> Verdict:
-    if not isinstance(answer, Answer) or answer.status not in get_args(Status):
+    if not isinstance(answer, Answer) or answer.status not in _STATUSES:
         raise WrongAnswerError(f"{name} returned {brief(answer)}, not an Answer with a status")
     if answer.status in ("optimal", "feasible"):
         verdict = verify(problem, answer.solution)

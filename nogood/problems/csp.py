@@ -115,10 +115,11 @@ class CSP(FiniteDomainProblem):
             chosen = self.domain_offsets[:-1] + self.encode(solution)
         except InputError as error:
             return Verdict((str(error),))
-        is_false = np.ones(len(self.owner), np.int64)
-        is_false[chosen] = 0
-        false_counts = sums_of(self.nogood_offsets, is_false.take(self.nogood_literals))
-        (violated,) = (false_counts == 0).nonzero()
+        is_false = chosen.take(self.owner.take(self.nogood_literals)) != self.nogood_literals
+        starts = self.nogood_offsets[:-1]
+        if not self.has_empty_nogood and np.logical_or.reduceat(is_false, starts).all():
+            return Verdict()
+        violated = np.flatnonzero(sums_of(self.nogood_offsets, is_false) == 0)
         return Verdict(abridged((self._blame(g, solution) for g in violated), len(violated)))
 
     def _blame(self, nogood: int, solution: Mapping[str, Any]) -> str:

@@ -1,8 +1,7 @@
 """The ATMS over numbered nodes and assumptions, which the engine and the solvers all drive."""
 
-import functools
 import itertools
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,7 +136,7 @@ class Network:
 
     def settle(self) -> None:
         """Propagate until nothing is left to do."""
-        if self.run.drive(_propagator(), self.state, self.grow)[1] == GAVE_UP:
+        if self.run.drive(propagate, self.state, self.grow)[1] == GAVE_UP:
             self.check_limits()
 
     def grow(self, state: State, run: Run) -> State:
@@ -236,15 +235,6 @@ def _refilled(run: Run, pool: Any, source: Any, rows: int) -> Any:
     pool = run.enlarged(pool, rows)
     pool[:rows] = source[:rows]
     return pool
-
-
-@functools.cache
-def _propagator() -> Callable[[State, int], int]:
-    """Give `propagate` without Numba's check of types, which costs more than a small change."""
-    dispatcher: Any = propagate
-    dispatcher(buffers.empty_state(Run()), 0)
-    compiled: Callable[[State, int], int] = dispatcher.get_overload(dispatcher.signatures[0])
-    return compiled
 
 
 def _bit(assumption: int) -> int:

@@ -16,11 +16,9 @@ from nogood.buffers import (
 from nogood.driver import Run
 from nogood.kernels.arrays import Ints
 from nogood.kernels.bits import words_for
-from nogood.kernels.distributed.awc.learning import OUTSIDE
 from nogood.kernels.distributed.awc.search import advance
 from nogood.kernels.distributed.awc.state import (
     LAST_CYCLE,
-    LOW_HALF,
     Agent,
     Counters,
     Guess,
@@ -85,20 +83,17 @@ def _allocate(problem: CSP, run: Run, settings: Settings, values: Ints) -> State
     spare = min(32 * n + 1, SPARE_NOGOODS)
     nogoods = len(problem.nogood_offsets) + spare
     entries = len(problem.nogood_literals) + 8 * spare
-    agents, view = run.zeros(n, Agent), run.zeros(literals, np.int64)
+    agents = run.zeros(n, Agent)
     agents["literal"] = problem.domain_offsets[:-1] + values
-    agents["rank"] = LOW_HALF - np.arange(n)
-    view[:] = ~np.arange(literals)
-    view[agents["literal"]] = agents["rank"]
     return State(
         problem=arrays_of(problem),
         settings=settings,
         counters=record(Counters),
-        now=record(Progress, cycle=1),
+        now=record(Progress),
         trace=run.zeros(0, np.int32),
         agents=agents,
         priorities=run.zeros(n, np.int32),
-        seen=view,
+        seen=run.zeros(literals, np.int64),
         woken=run.zeros(words_for(n), np.int64),
         movers=run.zeros(n, np.int32),
         outbox=run.zeros(n, np.int32),
@@ -118,7 +113,7 @@ def _allocate(problem: CSP, run: Run, settings: Settings, values: Ints) -> State
         hits=run.zeros(nogoods, Hit),
         resolvent=run.zeros(n, np.int32),
         spare=run.zeros(n + 1, np.int32),
-        bit=run.full(literals, OUTSIDE, np.int32),
+        bit=run.zeros(literals, np.int32),
         groups=run.zeros(2 * words_for(n), np.int64),
     )
 

@@ -2,7 +2,7 @@
 
 from nogood.kernels.arrays import row, span
 from nogood.kernels.bits import lowest_bit
-from nogood.kernels.distributed.awc.learning import minimize, remember, resolve
+from nogood.kernels.distributed.awc.learning import OUTSIDE, minimize, remember, resolve
 from nogood.kernels.distributed.awc.links import (
     audience,
     enter_view,
@@ -15,7 +15,6 @@ from nogood.kernels.distributed.awc.links import (
 from nogood.kernels.distributed.awc.state import (
     ACTING,
     DELIVERING,
-    LOADING,
     State,
     rank_of,
 )
@@ -39,6 +38,8 @@ def advance(s: State, budget: int) -> int:
     """Run cycles until the assignment solves the problem, or the search ends otherwise."""
     now = s.now
     now.work = 0
+    if now.cycle == 0:
+        introduce(s)
     while now.work < budget:
         if now.phase != ACTING:
             if not receive(s, budget):
@@ -60,9 +61,21 @@ def advance(s: State, budget: int) -> int:
 
 
 @helper
+def introduce(s: State) -> None:
+    """Open cycle 1, in which all agents have priority 0 and the literals that they were given."""
+    for literal in range(len(s.seen)):
+        falsify(s.seen, literal)
+        s.bit[literal] = OUTSIDE
+    for me in range(len(s.agents)):
+        agent = s.agents[me]
+        s.seen[agent.literal] = agent.rank = rank_of(0, me)
+    s.now.cycle = 1
+
+
+@helper
 def receive(s: State, budget: int) -> bool:
     """Hand out last cycle's nogoods, or in cycle 1 the problem's. Return False when out of room."""
-    now, loading = s.now, s.now.phase == LOADING
+    now, loading = s.now, s.now.cycle == 1
     while now.cursor < (len(s.problem.nogood_offsets) - 1 if loading else now.outbox):
         if now.work >= budget:
             return True

@@ -12,7 +12,7 @@ LAST_CYCLE = 2**31 - 3  # cycles and priorities are 32-bit numbers
 LOW_HALF = 0xFFFFFFFF
 TOP_RANK = 2**63 - 1
 
-LOADING, DELIVERING, ACTING = range(3)
+DELIVERING, ACTING = range(2)
 
 
 class Settings(Record):
