@@ -44,15 +44,20 @@ def without_lowest(word: Word, bits: int) -> int:
 
 @helper
 def narrow(s: State, index: int, kept: int) -> None:
-    """Keep only these bits of a word. Branches here would often mispredict."""
-    word, trail, queued = s.words[index], s.now.trail, s.now.queued
-    change, lost = s.trail[trail], word.live & ~kept
-    change.word, change.live = index, word.live
-    s.queue[queued] = index
-    s.now.trail, s.now.queued = trail + (lost != 0), queued + ((lost != 0) > word.is_queued)
-    word.live ^= lost
+    """Keep only these bits of a word."""
+    s.now.trail, s.now.queued = narrow_from(s, index, kept, s.now.trail, s.now.queued)
+
+
+@helper
+def narrow_from(s: State, index: int, kept: int, trail: int, queued: int) -> tuple[int, int]:
+    """Likewise, with the used lengths in registers. Branches here would often mispredict."""
+    word, change = s.words[index], s.trail[trail]
+    live, was_queued = word.live, word.is_queued
+    lost = live & ~kept
+    change.word, change.live, s.queue[queued] = index, live, index
+    word.live, word.is_queued = live & kept, was_queued | (lost != 0)
     word.changed |= lost
-    word.is_queued |= lost != 0
+    return trail + (lost != 0), queued + ((lost != 0) > was_queued)
 
 
 @helper
@@ -108,8 +113,11 @@ def propagate(s: State, x: int) -> None:
     third = span(masks, c * count, len(masks))
     s.counters.checks += count * (1 + (b != a) + (c != b))
     arcs = span(s.arcs, variable.first_arc, variable.first_arc + count)
+    trail, queued = s.now.trail, s.now.queued
     for arc in range(count):
-        narrow(s, arcs[arc], first[arc] | second[arc] | third[arc])
+        kept = first[arc] | second[arc] | third[arc]
+        trail, queued = narrow_from(s, arcs[arc], kept, trail, queued)
+    s.now.trail, s.now.queued = trail, queued
     if variable.is_in_wide:
         for incidence in row(s.problem.incidence_offsets, s.problem.incidences, x):
             revise(s, incidence.constraint)

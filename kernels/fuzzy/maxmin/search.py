@@ -34,10 +34,10 @@ from nogood.kernels.fuzzy.problem import (
     keep_if_better,
     locate,
 )
-from nogood.kernels.jit import DONE, FULL, PAUSED, helper, kernel
+from nogood.kernels.jit import DONE, FULL, PAUSED, helper, scalar_kernel
 
 
-@kernel
+@scalar_kernel
 def advance(s: State, budget: int) -> int:
     """Search until no assignment can beat the best. `at` starts as any assignment."""
     now = s.now
