@@ -6,7 +6,8 @@ import numpy as np
 
 from nogood.buffers import capped, fields_of, record, stream
 from nogood.driver import Run
-from nogood.kernels.fuzzy.sweeps import (
+from nogood.kernels.fuzzy.sweeps.search import advance
+from nogood.kernels.fuzzy.sweeps.state import (
     GENET_ALL,
     GENET_WORST,
     THRESHOLD_BREAKOUT,
@@ -14,7 +15,6 @@ from nogood.kernels.fuzzy.sweeps import (
     Progress,
     Settings,
     State,
-    advance,
 )
 from nogood.parameters import Count, Range
 from nogood.problems.fuzzy import FuzzyCSP
@@ -97,6 +97,7 @@ def _sweep(
         best=no_best(run, run.zeros(problem.n, np.int32), trace),
         order=np.arange(problem.n, dtype=np.int32),
         weights=run.zeros(len(weighed), np.int64),
+        troubles=run.zeros(problem.n, np.int32),
         costs=run.zeros(lengths_of(problem.domain_offsets).max(initial=0), np.int64),
     )
     state, _ = run.drive(advance, state, grow_trace)

@@ -1,0 +1,1 @@
+"""Two local searches that sweep the variables and raise weights where they are stuck."""
