@@ -15,6 +15,7 @@ FIRST_CAPACITY = 4
 INDEXED = 16  # the least capacity that has an index
 CHUNK = 64  # words that are intersected at once, so that a look-up can end early
 FEW_WORDS = 7  # too few to be worth vector instructions
+CROWDED = 4096  # from so many justifications on, a level's oldest cost more time than they save
 ABOVE, BELOW = 0, -1  # which side to sift for; a bitset is XORed with it
 
 
@@ -119,16 +120,24 @@ def make_room(s: State, level: Level) -> bool:
             return False
         s.now.arena_used = s.now.arena_wanted
     move(s, level, start, capacity)
-    if capacity >= INDEXED:
-        for row in range(rows):
-            index_row(s.arena, level, rows, row)
     s.counters.work += block_size(capacity, rows)
     return True
 
 
+@kernel
+def forget_oldest(s: State) -> None:
+    """Cut each crowded level down to its newest justifications."""
+    for number in range(len(s.levels)):
+        level = s.levels[number]
+        if level.count >= CROWDED:
+            for word in range((level.count - CROWDED // 2) >> 6):
+                s.arena[alive_at(level, len(s.rates)) + word] = 0
+            move(s, level, level.start, level.capacity)
+
+
 @helper
 def move(s: State, level: Level, start: int, capacity: int) -> None:
-    """Copy those not deleted to the front of a block, which may be the same, and clear the rest."""
+    """Copy those not deleted to the front of a block, which may be the same, and index them."""
     rows, arena, count, firm = len(s.rates), s.arena, 0, 0
     alive = alive_at(level, rows)
     for index in range(level.count):
@@ -143,6 +152,9 @@ def move(s: State, level: Level, start: int, capacity: int) -> None:
         arena[place] = 0
     for index in range(count):
         set_bit(arena, 64 * alive + index)
+    if capacity >= INDEXED:
+        for row in range(rows):
+            index_row(arena, level, rows, row)
 
 
 @helper

@@ -119,7 +119,7 @@ class CSP(FiniteDomainProblem):
         starts = self.nogood_offsets[:-1]
         if not self.has_empty_nogood and np.logical_or.reduceat(is_false, starts).all():
             return Verdict()
-        violated = np.flatnonzero(sums_of(self.nogood_offsets, is_false) == 0)
+        violated = np.flatnonzero(sums_of(self.nogood_offsets, is_false) == 0).tolist()
         return Verdict(abridged((self._blame(g, solution) for g in violated), len(violated)))
 
     def _blame(self, nogood: int, solution: Mapping[str, Any]) -> str:

@@ -24,7 +24,7 @@ from nogood.kernels.justifications.state import (
     State,
     Variable,
 )
-from nogood.kernels.justifications.store import CHUNK
+from nogood.kernels.justifications.store import CHUNK, CROWDED, forget_oldest
 from nogood.ragged import lengths_of, offsets_of
 from nogood.result import Answer, Status
 from nogood.solvers.justifications.plan import quick_order
@@ -122,7 +122,10 @@ class Search:
         self.is_done = False
 
     def ask(self, bounds: Sequence[int]) -> None:
-        """Set a new question. What was learned from earlier ones stays."""
+        """Set a new question. What was learned from earlier ones stays, unless it crowds."""
+        is_new = self.method.mode == "fast" and bounds != self.bounds
+        if is_new and self.state.levels["count"].max() >= CROWDED:
+            forget_oldest(self.state)
         self.bounds = bounds
         self.state.vectors[ASKED] = [*bounds, self.surrogate(bounds)] if self.factors else bounds
         self.state = self.state._replace(counters=record(Counters))

@@ -9,9 +9,10 @@ import nogood
 from nogood import InputError, SeparableProblem, WhatIf, driver
 from nogood.kernels.justifications.search import MASK_BITS
 from nogood.kernels.justifications.state import INFINITE
+from nogood.kernels.justifications.store import CROWDED, forget_oldest
 from nogood.papers.justifications_reuse import questions
 from nogood.problems.packing import knapsack_problem
-from nogood.solvers.justifications import what_if
+from nogood.solvers.justifications import search, what_if
 from nogood.solvers.justifications.lazy import satisfy
 from nogood.solvers.justifications.rows import Rows
 from tests.reference import separable as reference
@@ -100,6 +101,24 @@ def test_stores_large_enough_for_an_index_stay_right(mode, order):
         fits = (sums[:, 1:] <= list(bounds.values())).all(1)
         assert optimizer.solve(bounds).objective == -sums[fits, 0].min()
     assert sum(map(check_store, optimizer._pool.searches)) > 100
+
+
+def test_a_crowded_store_forgets_its_oldest_but_no_answer(monkeypatch):
+    problem = nogood.generate("lsi", n=24, seed=1)
+    optimizer, asked = WhatIf(problem, mode="fast"), questions(problem, 8)
+    counts = []
+
+    def watched(state):
+        before = state.levels["count"].max()
+        forget_oldest(state)
+        counts.append((before, state.levels["count"].max()))
+
+    monkeypatch.setattr(search, "forget_oldest", watched)
+    for bounds in asked:
+        assert outcome(optimizer.solve(bounds)) == outcome(nogood.solve(problem.with_bounds(bounds)))
+    assert counts
+    assert all(after < CROWDED <= before for before, after in counts)
+    assert not any(optimizer.solve(bounds).counters["justifications"] for bounds in asked)
 
 
 def test_faithful_mode_counts_as_its_plain_twin():
