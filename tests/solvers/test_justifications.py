@@ -115,7 +115,9 @@ def test_a_crowded_store_forgets_its_oldest_but_no_answer(monkeypatch):
 
     monkeypatch.setattr(search, "forget_oldest", watched)
     for bounds in asked:
-        assert outcome(optimizer.solve(bounds)) == outcome(nogood.solve(problem.with_bounds(bounds)))
+        assert outcome(optimizer.solve(bounds)) == outcome(
+            nogood.solve(problem.with_bounds(bounds))
+        )
     assert counts
     assert all(after < CROWDED <= before for before, after in counts)
     assert not any(optimizer.solve(bounds).counters["justifications"] for bounds in asked)

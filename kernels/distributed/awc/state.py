@@ -104,7 +104,7 @@ class Hit(Record):
     nogood: Int
     length: Int
     value: Int
-    mask: Int  # its other literals, as bits of the resolvent
+    mask: Int  # while minimizing: its other literals, as bits of the resolvent
 
 
 class State(NamedTuple):
@@ -136,7 +136,7 @@ class State(NamedTuple):
     # Scratch.
     options: Table[Option]  # d
     costs: Longs  # d
-    suspects: Ints  # G
+    suspects: Ints  # G: the nogoods that one value may violate
     hits: Table[Hit]  # G
     resolvent: Ints  # n
     spare: Ints  # n + 1

@@ -64,7 +64,7 @@ def count_true(s: State, literal: int) -> None:
 
 @helper
 def weakest(s: State, index: int) -> int:
-    """Give the lowest rank in a violated nogood, or else ~literal for a false literal of it."""
+    """Give the lowest rank in a nogood that the view violates, or else ~literal for a false one."""
     nogood, seen = s.nogoods[index], s.seen
     lowest = min(seen[nogood.a], seen[nogood.b], seen[nogood.c], seen[nogood.d])
     if nogood.length > 4:

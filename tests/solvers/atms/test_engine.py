@@ -167,7 +167,7 @@ def test_an_interrupted_call_has_no_effect(monkeypatch):
             return signal
 
         with monkeypatch.context() as patch:
-            patch.setattr(network, "_propagator", lambda: interrupted)
+            patch.setattr(network, "propagate", interrupted)
             try:
                 method(*arguments)
             except KeyboardInterrupt:
