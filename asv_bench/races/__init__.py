@@ -10,6 +10,9 @@ from typing import NamedTuple
 import nogood
 from nogood.clock import cpu_seconds
 
+SHORT = 1.0  # seconds; a hiccup of the machine can double a measurement below this
+REPEATS = 5
+
 
 class Race(NamedTuple):
     instances: str
@@ -34,13 +37,23 @@ def timed(function, *arguments, **keywords):
     return cpu_seconds() - start, returned
 
 
+def typical(function, *arguments, **keywords):
+    """Time a call like `timed`. If it is short, repeat it and give the median one."""
+    calls = [timed(function, *arguments, **keywords)]
+    if calls[0][0] < SHORT:
+        calls += [timed(function, *arguments, **keywords) for _ in range(REPEATS - 1)]
+    return sorted(calls, key=lambda call: call[0])[len(calls) // 2]
+
+
 def solve_all(problems, solver, seeds=1, **parameters):
     """Give the total CPU seconds of a solver's runs on some problems, and the results."""
-    results = [
-        nogood.solve(problem, solver, seed=seed, **parameters)
-        for problem in problems
-        for seed in range(seeds)
-    ]
+    _, results = typical(
+        lambda: [
+            nogood.solve(problem, solver, seed=seed, **parameters)
+            for problem in problems
+            for seed in range(seeds)
+        ]
+    )
     return sum(result.seconds for result in results), results
 
 

@@ -6,7 +6,7 @@ from statistics import mean
 from scipy.optimize import linprog
 
 import nogood
-from asv_bench.races import Figure, Race, solve_all
+from asv_bench.races import Figure, Race, solve_all, typical
 from nogood.solvers.abduction.network import Analysis
 from nogood.solvers.abduction.sl import polynomial_of, relaxation
 
@@ -64,7 +64,7 @@ def beyond_the_peers():
     def gap(result, factor=1):
         return f"{result.objective / factor / bound - 1:.2%}" if result.solution else "no answer"
 
-    ours, scaled = nogood.solve(problem), nogood.solve(dearer(problem))
+    ours, scaled = (typical(nogood.solve, p)[1] for p in (problem, dearer(problem)))
     for peer in PEERS:
         theirs = nogood.solve(problem, peer, time_limit=10)
         answers = f"above the LP bound: {gap(ours)} against {gap(theirs)}"
@@ -78,7 +78,7 @@ def growth():
     rows = []
     for n in (10_000, 100_000):
         (problem,) = instances(n, 1)
-        result = min(solve_all([problem] * 2, ANNEALING)[1], key=lambda r: r.seconds)
+        _, result = typical(nogood.solve, problem, ANNEALING)
         tracemalloc.start()
         nogood.solve(problem)
         rows.append(

@@ -3,16 +3,8 @@
 import statistics
 
 import nogood
-from asv_bench.races import Figure, Race, solve_all, timed
+from asv_bench.races import Figure, Race, solve_all, timed, typical
 from tests.reference.atms import Twin, build, from_horn, queens
-
-REPEATS = 3  # of a short measurement, of which the fastest counts
-
-
-def fastest(function, *arguments, **keywords):
-    return min(
-        (timed(function, *arguments, **keywords) for _ in range(REPEATS)), key=lambda t: t[0]
-    )
 
 
 def call_by_call(engine, assumptions, justifications, goal):
@@ -27,14 +19,14 @@ def in_bulk(assumptions, justifications, goal):
 
 
 def twin_races(what, problem, network):
-    peer_seconds, label = fastest(call_by_call, Twin, *network)
+    peer_seconds, label = typical(call_by_call, Twin, *network)
     answers = f"the same {len(label):,} environments"
-    seconds, result = fastest(nogood.solve, problem, "atms")
+    seconds, result = typical(nogood.solve, problem, "atms")
     assert result.counters["solutions"] == len(label)
     yield Race(what, "atms", seconds, "plain Python", peer_seconds, answers)
     for how, (seconds, ours) in {
-        "ATMS, in bulk": fastest(in_bulk, *network),
-        "ATMS, call by call": fastest(call_by_call, nogood.ATMS, *network),
+        "ATMS, in bulk": typical(in_bulk, *network),
+        "ATMS, call by call": typical(call_by_call, nogood.ATMS, *network),
     }.items():
         assert ours == label
         yield Race(what, how, seconds, "plain Python", peer_seconds, answers)
@@ -90,7 +82,7 @@ def races():
         ("parity, n=18", nogood.generate("parity", n=18), "atms", "highs"),
     ]:
         (seconds, ours), (peer_seconds, theirs) = (
-            fastest(nogood.solve, problem, name) for name in (solver, peer)
+            typical(nogood.solve, problem, name) for name in (solver, peer)
         )
         assert (ours.status, ours.objective) == (theirs.status, theirs.objective)
         yield Race(what, solver, seconds, peer, peer_seconds, f"both {ours.status}")

@@ -1,9 +1,7 @@
 """AWC and breakout against CaDiCaL and their plain twins, and how far they scale."""
 
-import statistics
-
 import nogood
-from asv_bench.races import Figure, Race, peak_megabytes, solve_all, timed
+from asv_bench.races import Figure, Race, peak_megabytes, solve_all, timed, typical
 from tests.reference.awc import World
 from tests.reference.breakout import breakout
 from tests.reference.csp import plain
@@ -20,9 +18,7 @@ def races():
         for solver in ("awc", "breakout"):
             seconds, results = solve_all(problems, solver)
             answers = f"solved {solved(results)}, against {solved(peer_results)}"
-            yield Race(
-                f"10 {family}, n={n}", f"{solver}", seconds, "cadical", peer_seconds, answers
-            )
+            yield Race(f"10 {family}, n={n}", solver, seconds, "cadical", peer_seconds, answers)
     yield from twins()
     yield from scale()
 
@@ -37,21 +33,16 @@ def twins():
         twin_seconds, runs = timed(list, map(twin, problems))
         assert [run[2]["cycles"] for run in runs] == [r.counters["cycles"] for r in results]
         yield Race(
-            "5 coloring, n=60",
-            f"{solver}",
-            seconds,
-            "Python twin",
-            twin_seconds,
-            "the same runs",
+            "5 coloring, n=60", solver, seconds, "Python twin", twin_seconds, "the same runs"
         )
 
 
 def scale():
     for family in ("coloring", "3sat", "3onesat"):
-        seconds = statistics.median(timed(nogood.generate, family, n=100_000)[0] for _ in range(3))
+        seconds = typical(nogood.generate, family, n=100_000)[0]
         yield Figure(f"Generating {family}, n=100,000", f"{seconds:.2f} s")
     for solver, bound in [("breakout", {}), ("awc", {"max_nogood_size": 3})]:
-        name = f"{solver}" + " with nogoods of up to 3" * bool(bound)
+        name = solver + " with nogoods of up to 3" * bool(bound)
         parameters = {"max_cycles": 100, **bound}
         times = [
             f"{nogood.solve(nogood.generate('coloring', n=n), solver, **parameters).seconds:.3g} s"

@@ -1,7 +1,7 @@
 """Nogood justifications against HiGHS and CP-SAT, and warm against cold."""
 
 import nogood
-from asv_bench.races import Race, solve_all, timed
+from asv_bench.races import Race, solve_all, typical
 from nogood.papers.justifications_reuse import questions
 
 PEERS = ("highs", "cpsat")
@@ -34,7 +34,7 @@ def what_if(family, n):
     """Our time is all of it, set-up and verification too. The peer's is its solves alone."""
     label, problem = instance(family, n=n)
     asked = questions(problem, 100)
-    seconds, ours = timed(ask_all, problem, asked)
+    seconds, ours = typical(ask_all, problem, asked)
     peer_seconds, theirs, peer = faster_peer(list(map(problem.with_bounds, asked)))
     label += ": 100 questions"
     return Race(label, "WhatIf", seconds, peer, peer_seconds, agreement(ours, theirs))
