@@ -45,15 +45,9 @@ def typical(function, *arguments, **keywords):
     return sorted(calls, key=lambda call: call[0])[len(calls) // 2]
 
 
-def solve_all(problems, solver, seeds=1, **parameters):
+def solve_all(problems, solver, **parameters):
     """Give the total CPU seconds of a solver's runs on some problems, and the results."""
-    _, results = typical(
-        lambda: [
-            nogood.solve(problem, solver, seed=seed, **parameters)
-            for problem in problems
-            for seed in range(seeds)
-        ]
-    )
+    _, results = typical(lambda: [nogood.solve(p, solver, seed=0, **parameters) for p in problems])
     return sum(result.seconds for result in results), results
 
 
